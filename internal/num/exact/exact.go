@@ -5,7 +5,14 @@
 // may be one of the arguments.
 package exact
 
-import "math/big"
+import (
+	"math"
+	"math/big"
+	"math/bits"
+)
+
+// mantissaBits is the precision of a float64.
+const mantissaBits = 53
 
 // Zero and One are shared constants.
 var (
@@ -16,8 +23,19 @@ var (
 // Int returns n as a rational.
 func Int(n int) *big.Rat { return new(big.Rat).SetInt64(int64(n)) }
 
-// FromFloat returns the value of a finite f, without rounding.
-func FromFloat(f float64) *big.Rat { return new(big.Rat).SetFloat64(f) }
+// FromFloat returns the value of a finite f, without rounding. It returns nil for any other.
+func FromFloat(f float64) *big.Rat {
+	if f == math.Trunc(f) || math.IsNaN(f) {
+		return new(big.Rat).SetFloat64(f)
+	}
+	// Cancelling the factors of two gives lowest terms, with no GCD.
+	fraction, exponent := math.Frexp(f)
+	mantissa := int64(fraction * (1 << mantissaBits))
+	twos := bits.TrailingZeros64(uint64(mantissa))
+	value := new(big.Rat).SetInt64(mantissa >> twos)
+	value.Denom().Lsh(One.Num(), uint(mantissaBits-exponent-twos))
+	return value
+}
 
 // Add returns a + b.
 func Add(a, b *big.Rat) *big.Rat {
@@ -26,21 +44,22 @@ func Add(a, b *big.Rat) *big.Rat {
 		return b
 	case b.Sign() == 0:
 		return a
-	case isLong(a, b):
-		return longSum(a, b, (*big.Int).Add)
 	}
-	return new(big.Rat).Add(a, b)
+	if x, y, ok := toShorts(a, b); ok {
+		return reduce(x.num*y.den+y.num*x.den, x.den*y.den)
+	}
+	return longSum(a, b, (*big.Int).Add)
 }
 
 // Sub returns a − b.
 func Sub(a, b *big.Rat) *big.Rat {
-	switch {
-	case b.Sign() == 0:
+	if b.Sign() == 0 {
 		return a
-	case isLong(a, b):
-		return longSum(a, b, (*big.Int).Sub)
 	}
-	return new(big.Rat).Sub(a, b)
+	if x, y, ok := toShorts(a, b); ok {
+		return reduce(x.num*y.den-y.num*x.den, x.den*y.den)
+	}
+	return longSum(a, b, (*big.Int).Sub)
 }
 
 // Mul returns a · b.
@@ -50,14 +69,20 @@ func Mul(a, b *big.Rat) *big.Rat {
 		return a
 	case b.Sign() == 0 || IsOne(a):
 		return b
-	case isLong(a, b):
-		return longProduct(a, b)
 	}
-	return new(big.Rat).Mul(a, b)
+	if x, y, ok := toShorts(a, b); ok {
+		return reduce(x.num*y.num, x.den*y.den)
+	}
+	return longProduct(a, b)
 }
 
 // Quo returns a / b, for b ≠ 0.
-func Quo(a, b *big.Rat) *big.Rat { return new(big.Rat).Quo(a, b) }
+func Quo(a, b *big.Rat) *big.Rat {
+	if x, y, ok := toShorts(a, b); ok && y.num != 0 {
+		return reduce(x.num*y.den, x.den*y.num)
+	}
+	return Mul(a, new(big.Rat).Inv(b))
+}
 
 // Neg returns −a.
 func Neg(a *big.Rat) *big.Rat { return new(big.Rat).Neg(a) }
@@ -88,6 +113,15 @@ func Zeros(n int) []*big.Rat {
 
 // Float returns the float64 nearest to a, which is infinite if a is too large.
 func Float(a *big.Rat) float64 {
+	// If both parts are floats, their quotient is rounded only once.
+	num, den := a.Num(), Denominator(a)
+	switch {
+	case num.BitLen() > mantissaBits:
+	case den.BitLen() <= mantissaBits:
+		return float64(num.Int64()) / float64(den.Int64())
+	case isPowerOfTwo(den):
+		return math.Ldexp(float64(num.Int64()), 1-den.BitLen())
+	}
 	f, _ := a.Float64()
 	return f
 }

@@ -6,17 +6,16 @@ package exact
 
 import "math/big"
 
-// isLong reports whether the shorter GCDs are worth their extra steps.
-func isLong(a, b *big.Rat) bool {
-	return !a.IsInt() && !b.IsInt() && a.Denom().BitLen()+b.Denom().BitLen() > 64
-}
-
 // common returns the greatest common divisor of x ≠ 0 and a positive den.
 func common(x, den *big.Int) *big.Int {
-	if isPowerOfTwo(den) || isPowerOfTwo(x) {
-		return new(big.Int).Lsh(One.Num(), min(x.TrailingZeroBits(), den.TrailingZeroBits()))
+	if !isPowerOfTwo(den) && !isPowerOfTwo(x) {
+		return new(big.Int).GCD(nil, nil, x, den)
 	}
-	return new(big.Int).GCD(nil, nil, x, den)
+	twos := min(x.TrailingZeroBits(), den.TrailingZeroBits())
+	if twos == 0 {
+		return One.Num()
+	}
+	return new(big.Int).Lsh(One.Num(), twos)
 }
 
 func isPowerOfTwo(x *big.Int) bool { return uint(x.BitLen()) == x.TrailingZeroBits()+1 }
@@ -33,23 +32,23 @@ func over(x, divisor *big.Int) *big.Int {
 }
 
 func longProduct(a, b *big.Rat) *big.Rat {
-	first, second := common(a.Num(), b.Denom()), common(b.Num(), a.Denom())
+	first, second := common(a.Num(), Denominator(b)), common(b.Num(), Denominator(a))
 	product := new(big.Rat).SetInt64(1)
 	product.Num().Mul(over(a.Num(), first), over(b.Num(), second))
-	product.Denom().Mul(over(a.Denom(), second), over(b.Denom(), first))
+	product.Denom().Mul(over(Denominator(a), second), over(Denominator(b), first))
 	return product
 }
 
 // longSum returns a + b or a − b, by combine.
 func longSum(a, b *big.Rat, combine func(z, x, y *big.Int) *big.Int) *big.Rat {
-	shared := common(a.Denom(), b.Denom())
-	own := over(a.Denom(), shared)
-	num := new(big.Int).Mul(a.Num(), over(b.Denom(), shared))
+	shared := common(Denominator(a), Denominator(b))
+	own := over(Denominator(a), shared)
+	num := new(big.Int).Mul(a.Num(), over(Denominator(b), shared))
 	if combine(num, num, new(big.Int).Mul(b.Num(), own)).Sign() == 0 {
 		return Zero
 	}
 	left, sum := common(num, shared), new(big.Rat).SetInt64(1)
 	sum.Num().Set(over(num, left))
-	sum.Denom().Mul(own, over(b.Denom(), left))
+	sum.Denom().Mul(own, over(Denominator(b), left))
 	return sum
 }
