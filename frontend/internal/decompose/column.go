@@ -102,11 +102,11 @@ func (c *column) likeliest() *mecpayoff.Point {
 
 // deviation returns E[f] − f(base), and the mean size of that difference. Unlike
 // E[f] in floats, it is exactly 0 if f is the same for all runs.
-func (c *column) deviation(f *relax.Function, base *mecpayoff.Point) (mean, size float64) {
-	centre := f.Float(base)
+func (c *column) deviation(f func(*mecpayoff.Point) float64, base *mecpayoff.Point) (mean, size float64) {
+	centre := f(base)
 	for _, m := range c.masses {
 		if m.Point != base {
-			d := m.Probability * (f.Float(m.Point) - centre)
+			d := m.Probability * (f(m.Point) - centre)
 			mean += d
 			size += math.Abs(d)
 		}
@@ -132,7 +132,7 @@ func (p *quotientPricer) Coefficients(ctx context.Context, of Column) ([]*big.Ra
 	}
 	base := c.likeliest()
 	for r, f := range p.functions {
-		mean, size := c.deviation(f, base)
+		mean, size := c.deviation(f.Float, base)
 		if !directed.Finite(size) {
 			return nil, nil, pricing.ErrPrecision
 		}
@@ -149,8 +149,8 @@ func (p *quotientPricer) Estimate(of Column) []float64 {
 			continue
 		}
 		base := c.likeliest()
-		mean, size := c.deviation(f, base)
-		values[r] = f.Float(base) + mean - p.task.Margin*size
+		mean, size := c.deviation(f.Estimate, base)
+		values[r] = f.Estimate(base) + mean - p.task.Margin*size
 	}
 	return values
 }

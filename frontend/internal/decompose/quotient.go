@@ -69,7 +69,7 @@ func (p *quotientPricer) Price(ctx context.Context, r Request) (priced Priced, e
 		if r.Kind != First {
 			stop = pricing.StoppingRule{Threshold: exact.Float(r.Enough), Epsilon: exact.Float(r.Epsilon)}
 		}
-		policy, err = p.solver.EpsilonOptimal(ctx, stop, byMEC(p.table, func(k *mecpayoff.Class) float64 { return p.weighFloat(r, c.pointIn(k)) }))
+		policy, err = p.solver.EpsilonOptimal(ctx, stop, byMEC(p.table, func(k *mecpayoff.Class) float64 { return p.weighFloat(r, c.pointIn(k), (*relax.Function).Float) }))
 		if err != nil {
 			return priced, err
 		}
@@ -90,7 +90,7 @@ func (p *quotientPricer) Price(ctx context.Context, r Request) (priced Priced, e
 func (p *quotientPricer) choosePoints(ctx context.Context, r Request) (points map[*mecpayoff.Class]*mecpayoff.Point, optima []mecpayoff.PricingResult, err error) {
 	points = map[*mecpayoff.Class]*mecpayoff.Point{}
 	if r.Kind == Complete {
-		optima, err = p.table.MaximiseHulls(ctx, relax.Lagrangian(p.task.Rows, r.Multipliers), mecpayoff.Tolerance{Epsilon: r.Epsilon})
+		optima, err = p.table.MaximiseHulls(ctx, relax.Lagrangian(p.task.Rows, r.Multipliers), p.inFloats(r), r.Epsilon)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -108,10 +108,26 @@ func (p *quotientPricer) choosePoints(ctx context.Context, r Request) (points ma
 	return points, optima, nil
 }
 
+// inFloats returns a request's Lagrangian by hull, or nil if the task forbids floats.
+func (p *quotientPricer) inFloats(r Request) func(*mecpayoff.Class) mecpayoff.FloatLagrangian {
+	if p.task.Exact {
+		return nil
+	}
+	return func(hull *mecpayoff.Class) (l mecpayoff.FloatLagrangian) {
+		for i, w := range r.Floats {
+			if w > 0 {
+				l.Rows = append(l.Rows, p.functions[i].In(hull))
+				l.Weights = append(l.Weights, w)
+			}
+		}
+		return l
+	}
+}
+
 func (p *quotientPricer) bestOf(r Request, points []*mecpayoff.Point) *mecpayoff.Point {
 	best, greatest := points[0], math.Inf(-1)
 	for _, point := range points {
-		if value := p.weighFloat(r, point); value > greatest {
+		if value := p.weighFloat(r, point, (*relax.Function).Estimate); value > greatest {
 			best, greatest = point, value
 		}
 	}
@@ -129,10 +145,10 @@ func (p *quotientPricer) weigh(r Request, point *mecpayoff.Point) *big.Rat {
 	return sum
 }
 
-func (p *quotientPricer) weighFloat(r Request, point *mecpayoff.Point) (sum float64) {
+func (p *quotientPricer) weighFloat(r Request, point *mecpayoff.Point, at func(*relax.Function, *mecpayoff.Point) float64) (sum float64) {
 	for i, w := range r.Floats {
 		if w != 0 {
-			sum += w * p.functions[i].Float(point)
+			sum += w * at(p.functions[i], point)
 		}
 	}
 	return sum

@@ -81,8 +81,8 @@ func (b Lagrangian) Corners(j int, s Span) []Corner {
 	}
 	corners := []Corner{{s.High, b.At(j, s.High, last)}}
 	add := func(x *big.Rat) {
-		known := func(c Corner) bool { return c.X.Cmp(x) == 0 }
-		if x != nil && s.Low.Cmp(x) <= 0 && x.Cmp(s.High) < 0 && !slices.ContainsFunc(corners, known) {
+		known := func(c Corner) bool { return exact.Equal(c.X, x) }
+		if x != nil && exact.Cmp(s.Low, x) <= 0 && exact.Cmp(x, s.High) < 0 && !slices.ContainsFunc(corners, known) {
 			corners = append(corners, Corner{x, b.At(j, x, FromAbove)})
 		}
 	}
@@ -100,7 +100,7 @@ func (b Lagrangian) Corners(j int, s Span) []Corner {
 func (b Lagrangian) Excess(j int, s Span, slope *big.Rat) *big.Rat {
 	var most *big.Rat
 	for _, c := range b.Corners(j, s) {
-		if excess := exact.Sub(c.Value, exact.Mul(slope, c.X)); most == nil || excess.Cmp(most) > 0 {
+		if excess := exact.Sub(c.Value, exact.Mul(slope, c.X)); most == nil || exact.Cmp(excess, most) > 0 {
 			most = excess
 		}
 	}

@@ -232,15 +232,22 @@ const (
 
 // At returns f(x), for a row that In has returned.
 func (r *Row) At(x *big.Rat, side Side) *big.Rat {
-	if r.Knot != nil {
-		if c := exact.Cmp(x, r.Knot); c < 0 || c == 0 && (side == FromBelow || side == Here && r.Open) {
-			return r.Below.At(x)
-		}
+	if r.IsBelowKnot(x, side) {
+		return r.Below.At(x)
 	}
 	if r.Cap != nil {
 		x = exact.Min(x, r.Cap)
 	}
 	return r.Above.At(x)
+}
+
+// IsBelowKnot reports whether f follows the line Below at x.
+func (r *Row) IsBelowKnot(x *big.Rat, side Side) bool {
+	if r.Knot == nil {
+		return false
+	}
+	c := exact.Cmp(x, r.Knot)
+	return c < 0 || c == 0 && (side == FromBelow || side == Here && r.Open)
 }
 
 // At returns the value of l at x.

@@ -105,23 +105,23 @@ func (e envelope) overVertices(ctx context.Context, c *Class) (innerOptimum, err
 		in.shares = append(in.shares, share)
 		values = values[len(corners):]
 	}
-	in.point = c.mix(values)
+	in.point = c.mix(c.Vertices, values)
 	in.value = solution.Objective
 	return in, nil
 }
 
-func (c *Class) mix(times []*big.Rat) *Point {
+func (c *Class) mix(vertices []*Vertex, times []*big.Rat) *Point {
 	payoff := exact.Zeros(len(c.Top))
-	point := &Point{Class: c, Payoff: payoff, LowerBound: payoff}
+	var mixture Mixture
 	for i, time := range times {
 		if time.Sign() > 0 {
-			point.Mixture = append(point.Mixture, Share{c.Vertices[i], algebraic.FromRat(time)})
-			for j, x := range c.Vertices[i].Payoff {
+			mixture = append(mixture, Share{vertices[i], algebraic.FromRat(time)})
+			for j, x := range vertices[i].Payoff {
 				payoff[j] = exact.Add(payoff[j], exact.Mul(time, x))
 			}
 		}
 	}
-	return point
+	return c.newPoint(payoff, mixture)
 }
 
 // overCuts returns the envelope's greatest value within the cuts, or nil if the box lies outside them.

@@ -51,9 +51,19 @@ var errNotAlone = errors.New("a cut must wait for its turn")
 
 // MaximiseHulls is Maximise for every hull, on all cores. A hull that needs a new cut
 // starts again afterwards, so that the cuts have the same order on any number of cores.
-func (t *Table) MaximiseHulls(ctx context.Context, lagrangian goal.Lagrangian, e Tolerance) ([]PricingResult, error) {
+// Unless inFloats is nil, it gives the same Lagrangian in floats, and these are tried first.
+func (t *Table) MaximiseHulls(ctx context.Context, lagrangian goal.Lagrangian, inFloats func(*Class) FloatLagrangian, epsilon *big.Rat) ([]PricingResult, error) {
 	optima, errs := make([]PricingResult, len(t.Hulls)), make([]error, len(t.Hulls))
-	parallel.For(len(t.Hulls), func(h int) { optima[h], errs[h] = t.Hulls[h].maximise(ctx, lagrangian, e, len(t.Hulls) == 1) })
+	e, nearEpsilon := Tolerance{Epsilon: epsilon}, exact.Float(epsilon)
+	parallel.For(len(t.Hulls), func(h int) {
+		hull, found := t.Hulls[h], false
+		if inFloats != nil {
+			optima[h], found = hull.maximiseInFloats(ctx, inFloats(hull), nearEpsilon)
+		}
+		if !found {
+			optima[h], errs[h] = hull.maximise(ctx, lagrangian, e, len(t.Hulls) == 1)
+		}
+	})
 	for h, err := range errs {
 		if errors.Is(err, errNotAlone) {
 			optima[h], err = t.Hulls[h].Maximise(ctx, lagrangian, e)
@@ -92,7 +102,12 @@ const recentPoints = 12
 // remember makes p the latest point. It returns the same pointer for the same
 // payoff, so that what callers work out about a point serves again.
 func (c *Class) remember(p *Point) *Point {
-	if i := slices.IndexFunc(c.recent, func(known *Point) bool { return slices.EqualFunc(known.Payoff, p.Payoff, exact.Equal) }); i >= 0 {
+	same := func(known *Point) bool { return slices.EqualFunc(known.Payoff, p.Payoff, exact.Equal) }
+	i := slices.Index(c.recent, p)
+	if i < 0 {
+		i = slices.IndexFunc(c.recent, same)
+	}
+	if i >= 0 {
 		p = c.recent[i]
 		c.recent = slices.Delete(c.recent, i, i+1)
 	} else if len(c.recent) == recentPoints {

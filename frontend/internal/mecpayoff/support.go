@@ -24,6 +24,8 @@ type Cut struct {
 	Bound   *big.Rat
 	// index is the number under which the checker keeps the cut.
 	index int
+	// floats are the Weights, rounded.
+	floats []float64
 }
 
 // A mecSolver finds gains in the end component of one class.
@@ -74,7 +76,7 @@ func (c *Class) findSupport(ctx context.Context, weights []*big.Rat) (*support, 
 func (c *Class) addSupport(ctx context.Context, best *support) (grew bool, err error) {
 	t, value := c.table, exact.Dot(best.weights, best.vertex.Payoff)
 	t.Rounded = t.Rounded || best.bias.Float != nil
-	cut := Cut{Weights: best.weights, Bound: value}
+	cut := Cut{Weights: best.weights, Bound: value, floats: allNearest(best.weights)}
 	if checker := t.options.Checker; checker != nil {
 		cut.index, cut.Bound, err = checker.AddCut(ctx, verify.Cut{State: c.State, Weights: best.weights, Bias: best.bias})
 		if err != nil {

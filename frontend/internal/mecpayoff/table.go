@@ -73,6 +73,9 @@ type Point struct {
 	// Dominant point that was computed in floats, where it is a proved upper bound.
 	Payoff, LowerBound []*big.Rat
 	Mixture            Mixture
+
+	// floats is the Payoff of a point in a hull, rounded.
+	floats []float64
 }
 
 // New finds the best payoff of every MEC in each of g's dimensions.
@@ -187,7 +190,12 @@ func (c *Class) addGains(ctx context.Context, supports []*support) error {
 }
 
 func (c *Class) pointAt(v *Vertex) *Point {
-	return &Point{Class: c, Payoff: v.Payoff, LowerBound: v.Payoff, Mixture: pure(v)}
+	return c.newPoint(v.Payoff, pure(v))
+}
+
+// newPoint returns a point of a hull.
+func (c *Class) newPoint(payoff []*big.Rat, mixture Mixture) *Point {
+	return &Point{c, payoff, payoff, mixture, allNearest(payoff)}
 }
 
 // Varies reports whether the steps of c differ in dimension j.

@@ -91,7 +91,7 @@ func (f *exactFlow) solve(ctx context.Context, c span) (fraction.Vector, error) 
 
 func (f *exactFlow) denOf(n int32) *big.Int {
 	if f.den[n] == nil {
-		return exact.Denominator(exact.One)
+		return exact.One.Denom()
 	}
 	return f.den[n]
 }

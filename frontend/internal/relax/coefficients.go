@@ -30,7 +30,7 @@ type Function struct {
 	exact []*big.Rat
 	float []float64
 	// rows has the row as it applies to each hull, by class.
-	rows map[int]*goal.Row
+	rows []*mecpayoff.FloatRow
 	// inHulls has the other points that were asked for.
 	inHulls map[*mecpayoff.Point]value
 }
@@ -60,7 +60,10 @@ func (c *Coefficients) Of(t Task) []*Function {
 
 func (c *Coefficients) evaluate(row goal.Row, witness bool) *Function {
 	n := len(c.table.Classes)
-	f := &Function{row, witness, make([]*big.Rat, n), make([]float64, n), map[int]*goal.Row{}, map[*mecpayoff.Point]value{}}
+	f := &Function{row, witness, make([]*big.Rat, n), make([]float64, n), nil, map[*mecpayoff.Point]value{}}
+	if len(c.table.Hulls) > 0 {
+		f.rows = make([]*mecpayoff.FloatRow, n)
+	}
 	for k, class := range c.table.Classes {
 		if class.Dominant != nil {
 			f.exact[k] = f.compute(class.Dominant)
@@ -78,14 +81,18 @@ func (f *Function) compute(p *mecpayoff.Point) *big.Rat {
 	if f.witness {
 		payoff = p.LowerBound
 	}
-	row := f.rows[p.Class.Index]
-	if row == nil {
-		row = new(f.row.In(p.Class.TerminalClass))
-		if p.Class.Dominant == nil {
-			f.rows[p.Class.Index] = row
-		}
+	if p.Class.Dominant != nil {
+		return new(f.row.In(p.Class.TerminalClass)).At(payoff[f.row.Dimension], goal.Here)
 	}
-	return row.At(payoff[row.Dimension], goal.Here)
+	return f.In(p.Class).At(payoff[f.row.Dimension], goal.Here)
+}
+
+// In returns f as it applies to a hull. Several hulls may ask at once.
+func (f *Function) In(hull *mecpayoff.Class) *mecpayoff.FloatRow {
+	if f.rows[hull.Index] == nil {
+		f.rows[hull.Index] = mecpayoff.NewFloatRow(f.row, hull)
+	}
+	return f.rows[hull.Index]
 }
 
 // At returns f at a point.
@@ -116,6 +123,14 @@ func (f *Function) Float(p *mecpayoff.Point) float64 {
 		return f.float[p.Class.Index]
 	}
 	return f.inHull(p).float
+}
+
+// Estimate is Float, but in a hull it is far quicker and may lose digits.
+func (f *Function) Estimate(p *mecpayoff.Point) float64 {
+	if p == p.Class.Dominant {
+		return f.float[p.Class.Index]
+	}
+	return f.In(p.Class).Estimate(p)
 }
 
 // Mean returns about E[f], for the masses of dominant points by class.

@@ -97,7 +97,7 @@ func (s *totalSearch) doublingsLeft(term int, in goal.Interval) int {
 		farthest = exact.Max(farthest, exact.Mul(exact.Int(1<<mostDoublings), bound))
 	}
 	times := exact.Quo(farthest, exact.Max(exact.Abs(knownEnd(in)), s.p.unit(s.g.Dimensions[j].Reward)))
-	return times.Num().BitLen() - exact.Denominator(times).BitLen()
+	return times.Num().BitLen() - times.Denom().BitLen()
 }
 
 // nextEnd returns where to cut an interval that lacks an end: twice as far out, or at the incumbent.

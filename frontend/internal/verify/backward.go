@@ -12,11 +12,11 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
-	"sync"
 
 	"github.com/tailrisk/tailrisk/frontend/internal/strategy"
 	"github.com/tailrisk/tailrisk/internal/limits"
 	"github.com/tailrisk/tailrisk/internal/num/exact"
+	"github.com/tailrisk/tailrisk/internal/sys/parallel"
 )
 
 var errInfiniteGain = errors.New("a leaf weighs the expectation of a gain that can be infinite")
@@ -239,12 +239,7 @@ func (b *backward[T]) solveAcyclic(states []int32, values []T) {
 		b.bellman(states, values, 0)
 		return
 	}
-	var group sync.WaitGroup
-	for w := 1; w < workers; w++ {
-		group.Go(func() { b.bellman(states[w*len(states)/workers:(w+1)*len(states)/workers], values, w) })
-	}
-	b.bellman(states[:len(states)/workers], values, 0)
-	group.Wait()
+	parallel.For(workers, func(w int) { b.bellman(states[w*len(states)/workers:(w+1)*len(states)/workers], values, w) })
 }
 
 // bellman gives each state the most that a choice is worth. The policy keeps its

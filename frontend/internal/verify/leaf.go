@@ -7,6 +7,7 @@ package verify
 // which bounds z.
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
 	"github.com/tailrisk/tailrisk/internal/num/directed"
 	"github.com/tailrisk/tailrisk/internal/num/exact"
+	"github.com/tailrisk/tailrisk/internal/sys/parallel"
 )
 
 // weights returns a leaf's multipliers by row.
@@ -73,20 +75,27 @@ func (c *Checker) checkLeaf(ctx context.Context, rows []goal.Row, leaf *Leaf) (l
 }
 
 // stayingPays returns, by class, an upper bound on F for the runs that end there.
-func (c *Checker) stayingPays(ctx context.Context, lagrangian goal.Lagrangian, regions map[int32]*Region) (pays []*big.Rat, err error) {
-	pays = make([]*big.Rat, len(c.classes))
-	for k, in := range c.classes {
-		local := lagrangian.In(in.TerminalClass)
-		if region := regions[in.State]; region == nil {
-			pays[k] = local.Total(in.most)
-		} else if pays[k], err = c.regionBound(in, local, in.spans(), region); err != nil {
-			return nil, err
+func (c *Checker) stayingPays(ctx context.Context, lagrangian goal.Lagrangian, regions map[int32]*Region) ([]*big.Rat, error) {
+	const classesAtOnce = 16
+	pays, errs := make([]*big.Rat, len(c.classes)), make([]error, len(c.classes))
+	parallel.Blocks(len(c.classes), classesAtOnce, func(lo, hi int) {
+		for k := lo; k < hi && ctx.Err() == nil; k++ {
+			pays[k], errs[k] = c.classPays(c.classes[k], lagrangian, regions[c.classes[k].State])
 		}
-		if pays[k] == nil || ctx.Err() != nil {
-			return nil, errors.Join(ctx.Err(), errors.New("the regions of an end component hold no payoff"))
-		}
+	})
+	return pays, cmp.Or(ctx.Err(), cmp.Or(errs...))
+}
+
+func (c *Checker) classPays(in *terminalClass, lagrangian goal.Lagrangian, region *Region) (*big.Rat, error) {
+	local := lagrangian.In(in.TerminalClass)
+	if region == nil {
+		return local.Total(in.most), nil
 	}
-	return pays, nil
+	bound, err := c.regionBound(in, local, in.spans(), region)
+	if bound == nil && err == nil {
+		err = errors.New("the regions of an end component hold no payoff")
+	}
+	return bound, err
 }
 
 func (s *terminalClass) spans() []goal.Span {

@@ -33,8 +33,8 @@ func CommonUnit(r *query.Reward) *big.Rat {
 	numerator, denominator := new(big.Int), big.NewInt(1)
 	for _, x := range r.Steps.Values {
 		numerator.GCD(nil, nil, numerator, x.Num())
-		shared := new(big.Int).GCD(nil, nil, denominator, exact.Denominator(x))
-		denominator.Mul(denominator, shared.Quo(exact.Denominator(x), shared))
+		shared := new(big.Int).GCD(nil, nil, denominator, x.Denom())
+		denominator.Mul(denominator, shared.Quo(x.Denom(), shared))
 	}
 	if numerator.Sign() == 0 {
 		return exact.One

@@ -5,16 +5,17 @@ package directed
 import (
 	"math"
 	"math/big"
+
+	"github.com/tailrisk/tailrisk/internal/num/exact"
 )
 
 // Above returns the least float64 that is at least x, which may be +Inf.
 func Above(x *big.Rat) float64 {
-	// The second result of Float64 is no help: it calls some underflows exact.
-	nearest, _ := x.Float64()
+	nearest := exact.Float(x)
 	switch {
 	case math.IsInf(nearest, 1):
 		return nearest
-	case math.IsInf(nearest, -1) || new(big.Rat).SetFloat64(nearest).Cmp(x) < 0:
+	case math.IsInf(nearest, -1) || exact.Cmp(exact.FromFloat(nearest), x) < 0:
 		return math.Nextafter(nearest, math.Inf(1))
 	}
 	return nearest

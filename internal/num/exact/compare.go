@@ -8,15 +8,7 @@ import (
 
 // Equal reports whether a = b. It multiplies nothing, as both are in lowest terms.
 func Equal(a, b *big.Rat) bool {
-	return a == b || a.Num().Cmp(b.Num()) == 0 && Denominator(a).Cmp(Denominator(b)) == 0
-}
-
-// Denominator is a.Denom, without the allocation that it may make.
-func Denominator(a *big.Rat) *big.Int {
-	if a.IsInt() {
-		return One.Num()
-	}
-	return a.Denom()
+	return a == b || a.Num().Cmp(b.Num()) == 0 && a.Denom().Cmp(b.Denom()) == 0
 }
 
 // Cmp is a.Cmp(b), but multiplies out only numbers that agree in about 60 bits.
@@ -25,11 +17,11 @@ func Cmp(a, b *big.Rat) int {
 	switch {
 	case sign != b.Sign():
 		return cmp.Compare(sign, b.Sign())
-	case Denominator(a).Cmp(Denominator(b)) == 0:
+	case a.Denom().Cmp(b.Denom()) == 0:
 		return a.Num().Cmp(b.Num())
 	}
-	left, leftShift := leadingProduct(a.Num(), Denominator(b))
-	right, rightShift := leadingProduct(b.Num(), Denominator(a))
+	left, leftShift := leadingProduct(a.Num(), b.Denom())
+	right, rightShift := leadingProduct(b.Num(), a.Denom())
 	shift := max(leftShift, rightShift)
 	left, right = left>>(shift-leftShift), right>>(shift-rightShift)
 	// Each side now falls short of its cross product over 2^shift by less than 3.

@@ -114,7 +114,7 @@ func Zeros(n int) []*big.Rat {
 // Float returns the float64 nearest to a, which is infinite if a is too large.
 func Float(a *big.Rat) float64 {
 	// If both parts are floats, their quotient is rounded only once.
-	num, den := a.Num(), Denominator(a)
+	num, den := a.Num(), a.Denom()
 	switch {
 	case num.BitLen() > mantissaBits:
 	case den.BitLen() <= mantissaBits:

@@ -15,7 +15,7 @@ const shortBits = 31
 type short struct{ num, den int64 }
 
 func toShort(a *big.Rat) (s short, ok bool) {
-	num, den := a.Num(), Denominator(a)
+	num, den := a.Num(), a.Denom()
 	if num.BitLen() > shortBits || den.BitLen() > shortBits {
 		return s, false
 	}

@@ -19,7 +19,7 @@ func Round(a *big.Rat) Wide {
 	if a == nil {
 		return Wide{}
 	}
-	return RoundQuotient(a.Num(), exact.Denominator(a))
+	return RoundQuotient(a.Num(), a.Denom())
 }
 
 // RoundQuotient returns num/den, for a positive den, with a relative error

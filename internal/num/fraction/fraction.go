@@ -8,8 +8,6 @@ package fraction
 import (
 	"math/big"
 	"math/bits"
-
-	"github.com/tailrisk/tailrisk/internal/num/exact"
 )
 
 var one = big.NewInt(1)
@@ -61,14 +59,14 @@ type Scratch struct{ term, product, left, right, rest, divisor big.Int }
 // AddMul adds a·n to sum. A nil a is 0.
 func (w *Scratch) AddMul(sum *Sum, a *big.Rat, n *big.Int) {
 	if a != nil && a.Sign() != 0 && n.Sign() != 0 {
-		w.add(sum, w.term.Mul(a.Num(), n), exact.Denominator(a))
+		w.add(sum, w.term.Mul(a.Num(), n), a.Denom())
 	}
 }
 
 // SubMul subtracts a·n from sum. A nil a is 0.
 func (w *Scratch) SubMul(sum *Sum, a *big.Rat, n *big.Int) {
 	if a != nil && a.Sign() != 0 && n.Sign() != 0 {
-		w.add(sum, w.term.Neg(w.term.Mul(a.Num(), n)), exact.Denominator(a))
+		w.add(sum, w.term.Neg(w.term.Mul(a.Num(), n)), a.Denom())
 	}
 }
 

@@ -1,10 +1,6 @@
 package fraction
 
-import (
-	"math/big"
-
-	"github.com/tailrisk/tailrisk/internal/num/exact"
-)
+import "math/big"
 
 // A Vector holds the numbers Num[i]/Den.
 type Vector struct {
@@ -17,12 +13,12 @@ func (w *Scratch) FromRats(values []*big.Rat) Vector {
 	v := Vector{Num: make([]big.Int, len(values)), Den: one}
 	for _, a := range values {
 		if a != nil {
-			v.Den = w.LCM(v.Den, exact.Denominator(a))
+			v.Den = w.LCM(v.Den, a.Denom())
 		}
 	}
 	for i, a := range values {
 		if a != nil {
-			w.Expand(&v.Num[i], a.Num(), exact.Denominator(a), v.Den)
+			w.Expand(&v.Num[i], a.Num(), a.Denom(), v.Den)
 		}
 	}
 	return v

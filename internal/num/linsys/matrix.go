@@ -6,7 +6,6 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/tailrisk/tailrisk/internal/num/exact"
 	"github.com/tailrisk/tailrisk/internal/num/fraction"
 )
 
@@ -38,12 +37,12 @@ func integerRows(ctx context.Context, rows [][]Entry) (matrix, []*big.Int, error
 			if e.Column < 0 || int(e.Column) >= len(rows) || e.Value == nil {
 				return nil, nil, fmt.Errorf("row %d of %d has an invalid entry in column %d", i, len(rows), e.Column)
 			}
-			scale[i] = w.LCM(scale[i], exact.Denominator(e.Value))
+			scale[i] = w.LCM(scale[i], e.Value.Denom())
 		}
 		start := len(terms)
 		for _, e := range row {
 			value := e.Value.Num()
-			if den := exact.Denominator(e.Value); den != scale[i] && den.Cmp(scale[i]) != 0 {
+			if den := e.Value.Denom(); den != scale[i] && den.Cmp(scale[i]) != 0 {
 				size--
 				value = &values[size]
 				w.Expand(value, e.Value.Num(), den, scale[i])

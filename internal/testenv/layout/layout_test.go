@@ -55,7 +55,7 @@ func TestImportsGoOneWay(t *testing.T) {
 // Only through package guess, whose results it checks, may the checker reach code that the search uses.
 func TestCheckerSharesNoAlgorithm(t *testing.T) {
 	template := `{{if eq .Name "verify" "goal"}}{{join .Imports " "}}{{end}}`
-	allowed := regexp.MustCompile(`^(frontend/internal/(verify/guess|goal|mdp|query|strategy)|internal/num/(exact|directed|fraction|algebraic)|internal/limits)$`)
+	allowed := regexp.MustCompile(`^(frontend/internal/(verify/guess|goal|mdp|query|strategy)|internal/num/(exact|directed|fraction|algebraic)|internal/limits|internal/sys/parallel)$`)
 	for _, path := range dependencies(t, template, "./frontend/internal/verify") {
 		if own, isOwn := strings.CutPrefix(path, module); isOwn && !allowed.MatchString(own) {
 			t.Errorf("the checker imports %s", own)
