@@ -2,11 +2,9 @@ package pricing
 
 import (
 	"context"
-	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"github.com/tailrisk/tailrisk/frontend/internal/graph"
+	"github.com/tailrisk/tailrisk/internal/sys/parallel"
 )
 
 const (
@@ -14,9 +12,6 @@ const (
 	taskBranches = 1 << 12
 	// sharedBranches is how many branches a layer needs to be worth a second core.
 	sharedBranches = 1 << 14
-	// spins is how often a worker looks whether it may go on, before it sleeps. A
-	// layer may take less time than waking up does.
-	spins = 1 << 14
 )
 
 // A task is one component of several nodes, or a run of components of one node.
@@ -30,13 +25,12 @@ type task struct {
 	valueIteration *valueIteration
 }
 
-// A job is the tasks first ≤ i < end, for one worker. It may start once
-// the number of finished jobs reaches after.
-type job struct{ first, end, after int }
+// A job is the tasks first ≤ i < end, for one worker.
+type job struct{ first, end int }
 
 // planJobs lists the tasks in topological order. Each task of a large layer is a
-// job, and so are all the layers between two large ones together.
-func planJobs(q *graph.Quotient) (tasks []task, jobs []job) {
+// job, and so are all the layers between two large ones together. layerOf is for parallel.Layers.
+func planJobs(q *graph.Quotient) (tasks []task, jobs []job, layerOf []int) {
 	branches := func(c span) int32 { return q.BranchStart[q.MoveStart[c.hi]] - q.BranchStart[q.MoveStart[c.lo]] }
 	wasShared := true
 	for h := range len(q.LayerStart) - 1 {
@@ -49,14 +43,15 @@ func planJobs(q *graph.Quotient) (tasks []task, jobs []job) {
 				continue
 			}
 			if shared || fresh {
-				jobs = append(jobs, job{first: len(tasks), after: after})
+				jobs = append(jobs, job{first: len(tasks)})
+				layerOf = append(layerOf, after)
 			}
 			tasks = append(tasks, task{span: c, cyclic: c.size() > 1})
 			jobs[len(jobs)-1].end = len(tasks)
 		}
 		wasShared = shared
 	}
-	return tasks, jobs
+	return tasks, jobs, layerOf
 }
 
 // cyclic reports whether some component has several nodes.
@@ -74,68 +69,19 @@ func (s *Solver) valueIterationTasks() (tasks []*task) {
 
 // eachTask visits each task after all that it reaches, on all cores.
 func (s *Solver) eachTask(ctx context.Context, visit func(*worker, *task) error) error {
-	cores := min(runtime.GOMAXPROCS(0), (len(s.jobs)+1)/2)
-	for len(s.workers) < cores {
+	workers := parallel.Workers(len(s.jobs))
+	for len(s.workers) < workers {
 		s.workers = append(s.workers, new(worker))
 	}
-	var b jobCounter
-	b.progress.L = &b.mutex
-	work := func(w *worker) {
-		for i := b.take(); i < len(s.jobs) && b.await(s.jobs[i].after); i = b.take() {
-			var err error
-			for k := s.jobs[i].first; k < s.jobs[i].end && err == nil; k++ {
-				err = ctx.Err()
-				if err == nil {
-					err = visit(w, &s.tasks[k])
-				}
+	return parallel.Layers(workers, s.layerOf, func(w, j int) error {
+		for k := s.jobs[j].first; k < s.jobs[j].end; k++ {
+			if err := ctx.Err(); err != nil {
+				return err
 			}
-			b.finish(err)
+			if err := visit(s.workers[w], &s.tasks[k]); err != nil {
+				return err
+			}
 		}
-	}
-	var helpers sync.WaitGroup
-	for _, w := range s.workers[1:cores] {
-		helpers.Go(func() { work(w) })
-	}
-	work(s.workers[0])
-	helpers.Wait()
-	return b.err
-}
-
-// A jobCounter counts the jobs of one pass. No job starts before those that it needs
-// are finished, so a count tells which are finished.
-type jobCounter struct {
-	taken, finished atomic.Int64
-	failed          atomic.Bool
-
-	mutex    sync.Mutex
-	progress sync.Cond
-	err      error
-}
-
-func (b *jobCounter) take() int { return int(b.taken.Add(1)) - 1 }
-
-// await reports whether so many jobs have finished without an error.
-func (b *jobCounter) await(jobs int) bool {
-	waiting := func() bool { return b.finished.Load() < int64(jobs) && !b.failed.Load() }
-	for spin := 0; spin < spins && waiting(); spin++ {
-	}
-	if waiting() {
-		b.mutex.Lock()
-		for waiting() {
-			b.progress.Wait()
-		}
-		b.mutex.Unlock()
-	}
-	return !b.failed.Load()
-}
-
-func (b *jobCounter) finish(err error) {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	if err != nil && b.err == nil {
-		b.err = err
-		b.failed.Store(true)
-	}
-	b.finished.Add(1)
-	b.progress.Broadcast()
+		return nil
+	})
 }

@@ -33,6 +33,7 @@ type Solver struct {
 	workers []*worker
 	tasks   []task
 	jobs    []job
+	layerOf []int
 	// last is the latest problem. If solved is set, it holds the optimum.
 	last   problem
 	solved bool
@@ -76,7 +77,7 @@ func New(q *graph.Quotient) *Solver {
 		Quotient: q, probability: q.Model.Probabilities.Float,
 		value: make([]float64, q.Nodes()), policy: make(graph.Policy, q.Nodes()),
 	}
-	s.tasks, s.jobs = planJobs(q)
+	s.tasks, s.jobs, s.layerOf = planJobs(q)
 	for a := range q.Choice {
 		s.last.maxBranches = max(s.last.maxBranches, q.BranchStart[a+1]-q.BranchStart[a])
 	}

@@ -28,10 +28,10 @@ type Checker struct {
 	position []int32
 	cuts     []provedCut
 
-	// Once sorted is set, order has each state after its successors, or is nil for a model with cycles.
+	// Once sorted is set, order is nil only for a model with cycles.
 	// induced is the memory of a leaf's vector.
 	sorted  bool
-	order   []int32
+	order   *inductionOrder
 	induced []float64
 }
 

@@ -14,20 +14,30 @@ import (
 
 	"github.com/tailrisk/tailrisk/internal/num/directed"
 	"github.com/tailrisk/tailrisk/internal/num/exact"
+	"github.com/tailrisk/tailrisk/internal/sys/parallel"
 )
 
 // Acyclic reports whether the checker takes leaves by induction. It does if the
 // only cycles before the targets are choices that surely stay in their state.
 func (c *Checker) Acyclic() bool {
 	if !c.sorted && c.unfolding == nil {
-		c.order, c.sorted = c.topologicalOrder(), true
+		c.order = c.topologicalOrder()
+		c.sorted = true
 	}
 	return c.order != nil
 }
 
-// topologicalOrder returns the reachable states, each after its successors, or nil if
-// there is a cycle. The method is Kahn's (Communications of the ACM, 1962).
-func (c *Checker) topologicalOrder() []int32 {
+// An inductionOrder has the reachable states in jobs for parallel.Layers, each state after its successors.
+type inductionOrder struct {
+	jobs    [][]int32
+	layerOf []int
+}
+
+// jobStates is how many states make a job. Thinner layers join, since sharing them would cost more than it saves.
+const jobStates = 512
+
+// topologicalOrder returns nil if there is a cycle. The method is Kahn's (Communications of the ACM, 1962).
+func (c *Checker) topologicalOrder() *inductionOrder {
 	waiting, reached := make([]int32, c.m.States()), 0
 	for s, isReached := range c.reached {
 		if isReached {
@@ -39,10 +49,12 @@ func (c *Checker) topologicalOrder() []int32 {
 		return nil
 	}
 	order := append(make([]int32, 0, reached), c.m.Initial)
+	var sizes []int
 	for done := 0; done < len(order); {
 		// No state of a layer leads to another. Once reversed, they lie in memory as they are read.
 		layer := order[done:]
 		slices.SortFunc(layer, func(s, t int32) int { return cmp.Compare(t, s) })
+		sizes = append(sizes, len(layer))
 		done = len(order)
 		for _, s := range layer {
 			c.eachSuccessor(s, func(t int32) {
@@ -57,7 +69,28 @@ func (c *Checker) topologicalOrder() []int32 {
 		return nil
 	}
 	slices.Reverse(order)
-	return order
+	slices.Reverse(sizes)
+	return newInductionOrder(order, sizes)
+}
+
+// newInductionOrder takes states in layers of the given sizes.
+func newInductionOrder(states []int32, sizes []int) *inductionOrder {
+	o := &inductionOrder{}
+	for len(sizes) > 0 {
+		// A job runs in order, so it may hold several layers, as long as no other job runs beside it.
+		size, joined := sizes[0], 1
+		for joined < len(sizes) && size+sizes[joined] <= jobStates {
+			size += sizes[joined]
+			joined++
+		}
+		first := len(o.jobs)
+		for job := range slices.Chunk(states[:size], jobStates) {
+			o.jobs = append(o.jobs, job)
+			o.layerOf = append(o.layerOf, first)
+		}
+		states, sizes = states[size:], sizes[joined:]
+	}
+	return o
 }
 
 // eachSuccessor visits the target of each branch of s, but for the choices that surely stay.
@@ -95,8 +128,11 @@ func (c *Checker) induceValues(ctx context.Context, pays []*big.Rat) (Vector, er
 		c.induced = make([]float64, c.m.States())
 	}
 	v := c.induced
-	for _, s := range c.order {
-		v[s] = math.Inf(-1)
+	jobs := c.order.jobs
+	for _, job := range jobs {
+		for _, s := range job {
+			v[s] = math.Inf(-1)
+		}
 	}
 	// Here each end component is one state, so every state without a way on gets a value.
 	least, greatest := math.Inf(1), math.Inf(-1)
@@ -109,19 +145,19 @@ func (c *Checker) induceValues(ctx context.Context, pays []*big.Rat) (Vector, er
 	}
 	// Every value stays between those two.
 	means, quick := directed.NewMeans(c.probability, least, greatest)
-	for i, s := range c.order {
-		if i&0xfff == 0 && ctx.Err() != nil {
-			return Vector{}, ctx.Err()
+	err := parallel.Layers(parallel.Workers(len(jobs)), c.order.layerOf, func(_, j int) error {
+		for _, s := range jobs[j] {
+			switch {
+			case c.isTarget(s):
+			case quick && v[s] < -math.MaxFloat64: // No run stays in s, so no choice does.
+				v[s] = c.quickBestMean(s, v, means)
+			default:
+				v[s] = c.bestMean(s, v)
+			}
 		}
-		switch {
-		case c.isTarget(s):
-		case quick && math.IsInf(v[s], -1): // No run stays in s, so no choice does.
-			v[s] = c.quickBestMean(s, v, means)
-		default:
-			v[s] = c.bestMean(s, v)
-		}
-	}
-	return Vector{Float: v}, nil
+		return ctx.Err()
+	})
+	return Vector{Float: v}, err
 }
 
 // quickBestMean is bestMean with one error bound for all choices. It is the inner
@@ -141,8 +177,8 @@ func (c *Checker) quickBestMean(s int32, v []float64, means directed.Means) floa
 		}
 	}
 	above := means.Above(best, b-int(starts[0]))
-	// If the best choice's successors seem to tie, the exact value is worth a closer look.
-	if math.Abs(v[targets[bestEnd-1]]-best) <= above-best {
+	// If the best choice's successors seem to tie, the exact value is worth a closer look. A tie at the greatest value has it already.
+	if last := v[targets[bestEnd-1]]; last != above && math.Abs(last-best) <= above-best {
 		return c.bestMean(s, v)
 	}
 	return above
