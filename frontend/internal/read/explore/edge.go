@@ -33,7 +33,7 @@ type outcome struct {
 	probability uint32
 }
 
-func (x *explorer) newEdge(given *Edge) *edge {
+func (x *expander) newEdge(given *Edge) *edge {
 	e := &edge{Edge: given, guard: given.Guard.Bool, ranges: ranges(given.Guard.Operands(expr.And), x.Variables), asOf: -1}
 	var reads uint64
 	var slots int
@@ -53,7 +53,7 @@ func (x *explorer) newEdge(given *Edge) *edge {
 }
 
 // outcomes returns the distribution of an enabled edge in the current state.
-func (x *explorer) outcomes(e *edge) []outcome {
+func (x *expander) outcomes(e *edge) []outcome {
 	const mostKnown = 1 << 14
 	if e.known == nil {
 		return x.distribution(e)
@@ -74,7 +74,7 @@ func (x *explorer) outcomes(e *edge) []outcome {
 	return e.last
 }
 
-func (x *explorer) distribution(e *edge) []outcome {
+func (x *expander) distribution(e *edge) []outcome {
 	outcomes := make([]outcome, 0, len(e.Branches))
 	sum, negative := zero, false
 	for _, b := range e.Branches {
@@ -90,13 +90,13 @@ func (x *explorer) distribution(e *edge) []outcome {
 	return outcomes
 }
 
-func (x *explorer) normalise(e *edge, outcomes []outcome) {
+func (x *expander) normalise(e *edge, outcomes []outcome) {
 	probabilities := make([]*big.Rat, len(outcomes))
 	for i, o := range outcomes {
 		probabilities[i] = x.numbers.table.Exact[o.probability]
 	}
 	where := func() string {
-		return fmt.Sprintf("line %d, action [%s] at %s", e.Pos.Line, x.out.actions[x.step.open().action], x.describeCurrent())
+		return fmt.Sprintf("line %d, action [%s] at %s", e.Pos.Line, x.actions[x.batch.open().action], x.describeCurrent())
 	}
 	if err := x.Repairs.Normalise(probabilities, where); err != nil {
 		x.current = -1 // the message names the state
@@ -108,7 +108,7 @@ func (x *explorer) normalise(e *edge, outcomes []outcome) {
 }
 
 // changes returns the bits that each of an edge's outcomes flips in the current state.
-func (x *explorer) changes(e *edge, outcomes []outcome) []uint64 {
+func (x *expander) changes(e *edge, outcomes []outcome) []uint64 {
 	if e.asOf == x.current {
 		return e.changes
 	}

@@ -1,7 +1,6 @@
 package explore
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,9 +13,36 @@ import (
 	"github.com/tailrisk/tailrisk/internal/text"
 )
 
-// Build explores a network. A fault of the model is a *text.Error without a file.
-func Build(ctx context.Context, n *Network, o source.Options) (*mdp.MDP, error) {
-	return newExplorer(ctx, n, o).build()
+// Build explores the network that compile makes of a text with so many bytes. It may call compile
+// again for each core, and the networks must share nothing that changes. compile stops at a fault
+// as package expr does. A fault of the model is a *text.Error without a file.
+func Build(ctx context.Context, compile func() *Network, textBytes int, o source.Options) (*mdp.MDP, error) {
+	var n *Network
+	if err := expr.Try(func() { n = compile() }); err != nil {
+		return nil, err
+	}
+	x := newExplorer(ctx, n, o)
+	x.crew = newCrew(compile, textBytes)
+	return x.build()
+}
+
+// An explorer numbers the states, and writes down their choices. It takes the states in order.
+type explorer struct {
+	// The expander is the explorer's own, for the states that the crew has not expanded.
+	*expander
+	crew    crew
+	options source.Options
+
+	states   stateSet
+	initials int
+	step     step
+	out      output
+}
+
+func newExplorer(ctx context.Context, n *Network, o source.Options) *explorer {
+	x := &explorer{options: o, states: newStateSet(n.Variables), out: newOutput(n)}
+	x.expander = newExpander(ctx, new(atomic.Bool), n, o.ByteLimit())
+	return x
 }
 
 func (x *explorer) build() (m *mdp.MDP, err error) {
@@ -24,10 +50,7 @@ func (x *explorer) build() (m *mdp.MDP, err error) {
 	err = expr.Try(func() {
 		expr.Abort(x.ctx.Err())
 		x.prepareStop()
-		x.prepareSyncs()
-		for _, reward := range x.Rewards {
-			x.stateItems = append(x.stateItems, x.indexItems(reward.State))
-		}
+		x.prepare()
 		x.addInitialStates()
 		x.explore()
 		m = x.out.finish(x)
@@ -38,50 +61,23 @@ func (x *explorer) build() (m *mdp.MDP, err error) {
 	return m, err
 }
 
-type explorer struct {
-	*Network
-	ctx     context.Context
-	stopped atomic.Bool
-	options source.Options
-	// byteLimit bounds what checkSize counts.
-	byteLimit int64
-
-	states   stateSet
-	initials int
-	numbers  *numbers
-	syncs    []*sync
-	// stopAt is nil unless exploration stops somewhere.
-	stopAt *expr.Expr
-	// stateItems is by reward structure.
-	stateItems []*guardIndex[*item]
-	out        output
-
-	// current is the state being expanded, or -1. It is in packed and in values.
-	current int32
-	packed  []uint64
-	values  expr.State
-	step    step
-	product product
-}
-
-func newExplorer(ctx context.Context, n *Network, o source.Options) *explorer {
-	x := &explorer{Network: n, ctx: ctx, options: o, byteLimit: o.ByteLimit(), current: -1, states: newStateSet(n.Variables), numbers: newNumbers()}
-	x.packed, x.values = make([]uint64, x.states.Words), make(expr.State, len(n.Variables))
-	x.out = newOutput(n)
-	return x
-}
-
-func (x *explorer) checkStop() {
-	if x.stopped.Load() {
-		expr.Abort(x.ctx.Err())
+func (x *explorer) explore() {
+	for x.out.rows.states < x.states.count {
+		if !x.exploreWithCrew() {
+			x.exploreUpTo(x.out.rows.states + 1)
+		}
 	}
+	x.current = -1
+	x.crew = crew{}
 }
 
-func (x *explorer) describeCurrent() string {
-	if len(x.Variables) == 0 {
-		return "the only state"
+// exploreUpTo expands and adds the next states, one at a time, until so many are done.
+func (x *explorer) exploreUpTo(end int) {
+	for s := x.out.rows.states; s < end; s++ {
+		x.batch.reset()
+		x.expand(&x.states.Valuations, int32(s))
+		x.addBatch(x.batch, nil)
 	}
-	return x.states.Describe(x.packed)
 }
 
 // stateIndex numbers a state, new or not.
@@ -106,72 +102,6 @@ func (x *explorer) checkSize() {
 	}
 	perState, perChoice := 4+8*x.states.Words+len(x.Labels)+4*len(x.Rewards), 8+4*x.out.choiceRewards
 	if int64(x.states.count)*int64(perState)+int64(rows.choices)*int64(perChoice)+int64(rows.branches)*8+x.splitBytes() > x.byteLimit {
-		expr.Abort(fmt.Errorf("after %d states the model takes more than %d MiB; if there is memory for more, raise the limit with LoadOptions.MaxStates, which allows %d bytes a state",
-			x.states.count, x.byteLimit>>20, limits.StateBytes))
-	}
-}
-
-func (x *explorer) explore() {
-	for x.current = 0; int(x.current) < x.states.count; x.current++ {
-		x.checkStop()
-		copy(x.packed, x.states.Of(x.current))
-		x.states.Unpack(x.packed, x.values)
-		x.step.reset()
-		if x.stopsHere() {
-			x.out.stopped.put(int(x.current), true)
-			x.addSelfLoop()
-			x.out.addState(x, x.isDeadlock())
-			continue
-		}
-		for _, s := range x.syncs {
-			x.fire(s)
-		}
-		x.endState()
-	}
-	x.current = -1
-}
-
-// countChoices returns how many choices a sync offers in the current state, or some number past the limit.
-func (x *explorer) countChoices(s *sync) int {
-	choices := 1
-	var fault error
-	for _, p := range s.parts {
-		// As within a guard, a fault does not count if another part rules the step out.
-		enabled, err := x.enabled(p)
-		if err != nil {
-			fault = cmp.Or(fault, err)
-			continue
-		}
-		if choices = min(choices*len(enabled), limits.StateBranches+1); choices == 0 {
-			return 0
-		}
-	}
-	expr.Abort(fault)
-	return choices
-}
-
-// fire adds the choices that a sync offers in the current state.
-func (x *explorer) fire(s *sync) {
-	choices := x.countChoices(s)
-	if choices == 0 {
-		return
-	}
-	x.checkBranches(s, choices)
-	for more := true; more; more = s.nextEdges() {
-		x.checkStop()
-		x.step.begin(s.action)
-		for _, items := range s.rewards {
-			x.step.earn(items.reward, x.total(items.reward, items.items))
-		}
-		size := x.factorise(s)
-		if x.Chain || s.effect != nil {
-			x.payForAction(size)
-		}
-		if s.effect == nil {
-			x.multiply(s, size)
-		} else {
-			x.enact(s)
-		}
-		x.endChoice()
+		x.refuseSize(x.states.count)
 	}
 }

@@ -8,14 +8,14 @@ import (
 )
 
 // attempt evaluates a label or a reward in the current state, unless it has had a fault already.
-func (x *explorer) attempt(fault *error, evaluate func()) {
+func (x *expander) attempt(fault *error, evaluate func()) {
 	if *fault == nil {
 		x.keep(fault, expr.Attempt(evaluate))
 	}
 }
 
 // keep stores the first fault of a label or a reward structure for the queries that use it.
-func (x *explorer) keep(fault *error, err error) {
+func (x *expander) keep(fault *error, err error) {
 	placed, ok := errors.AsType[*text.Error](err)
 	if !ok || *fault != nil {
 		return
@@ -24,4 +24,5 @@ func (x *explorer) keep(fault *error, err error) {
 	own := *placed
 	own.Message += " (at " + x.describeCurrent() + ")"
 	*fault = &own
+	x.hasFault = true
 }

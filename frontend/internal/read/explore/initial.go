@@ -41,7 +41,7 @@ func (x *explorer) refuseSeveral(count string) {
 }
 
 // compileCondition compiles a state expression that an option gives. It may name the label "init" if that is not nil.
-func (x *explorer) compileCondition(text, option string, initial *expr.Expr) (condition *expr.Expr) {
+func (x *expander) compileCondition(text, option string, initial *expr.Expr) (condition *expr.Expr) {
 	var labels expr.Names
 	if initial != nil {
 		labels.Set("init", initial)

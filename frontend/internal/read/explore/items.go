@@ -10,7 +10,7 @@ type item struct {
 
 func (i *item) bounds() []expr.Range { return i.ranges }
 
-func (x *explorer) indexItems(items []Item) *guardIndex[*item] {
+func (x *expander) indexItems(items []Item) *guardIndex[*item] {
 	index := &guardIndex[*item]{}
 	for _, given := range items {
 		index.members = append(index.members, &item{given, ranges(given.Guard.Operands(expr.And), x.Variables)})
@@ -19,9 +19,9 @@ func (x *explorer) indexItems(items []Item) *guardIndex[*item] {
 }
 
 // total returns what the items of a reward structure pay in the current state.
-func (x *explorer) total(reward int, items *guardIndex[*item]) expr.Number {
+func (x *expander) total(reward int, items *guardIndex[*item]) expr.Number {
 	sum := zero
-	x.attempt(&x.out.rewards[reward].fault, func() {
+	x.attempt(&x.rewardFaults[reward], func() {
 		for _, item := range items.candidates(x.Variables, x.values) {
 			if x.checkStop(); item.Guard.Bool(x.values) {
 				sum = sum.Add(item.Value.Real(x.values))

@@ -2,16 +2,15 @@ package explore
 
 import (
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
+	"github.com/tailrisk/tailrisk/frontend/internal/read/expr"
 )
 
 // An output is the model so far.
 type output struct {
-	rows     rows
-	actions  []string
-	actionOf map[string]int32
+	rows rows
 
 	deadlock, stopped column[bool]
-	labels            []labelColumn
+	labels            []column[bool]
 	rewards           []rewardColumns
 	// choiceRewards counts the rewards that some choice has earned.
 	choiceRewards int
@@ -23,36 +22,32 @@ type output struct {
 	branchRewards, splitValues int
 }
 
-type labelColumn struct {
-	holds column[bool]
-	fault error
-}
-
 type rewardColumns struct {
 	values        *mdp.Table
 	state, choice column[uint32]
 	differs       bool
-	fault         error
+	// last is the value that was looked up last, and lastIndex its index.
+	last      expr.Number
+	lastIndex uint32
+}
+
+func (r *rewardColumns) index(value expr.Number) uint32 {
+	if value != r.last {
+		r.last = value
+		r.lastIndex = value.Index(r.values)
+	}
+	return r.lastIndex
 }
 
 func newOutput(n *Network) output {
-	o := output{actions: []string{""}, actionOf: map[string]int32{"": 0}, labels: make([]labelColumn, len(n.Labels))}
+	o := output{rows: rows{probabilities: mdp.NewTable()}, labels: make([]column[bool], len(n.Labels))}
 	for range n.Rewards {
 		o.rewards = append(o.rewards, rewardColumns{values: mdp.NewTable()})
 	}
 	return o
 }
 
-func (o *output) actionIndex(name string) int32 {
-	index, known := o.actionOf[name]
-	if !known {
-		index = int32(len(o.actions))
-		o.actions, o.actionOf[name] = append(o.actions, name), index
-	}
-	return index
-}
-
-func (o *output) addState(x *explorer, deadlock bool) {
+func (o *output) addState(x *explorer, deadlock bool, labels []bool, rewards []expr.Number) {
 	x.checkSize()
 	if len(x.step.earnings) > 0 {
 		o.addEarnings(&x.step)
@@ -60,16 +55,14 @@ func (o *output) addState(x *explorer, deadlock bool) {
 	if len(x.step.splits) > 0 {
 		o.addSplits(&x.step)
 	}
-	o.rows.add(&x.step)
+	o.rows.add(&x.step, x.numbers.table)
 	o.deadlock.add(deadlock)
-	for i, label := range x.Labels {
-		x.checkStop()
-		l := &o.labels[i]
-		x.attempt(&l.fault, func() { l.holds.add(label.Holds.Bool(x.values)) })
+	for i, holds := range labels {
+		o.labels[i].add(holds)
 	}
-	for i := range x.Rewards {
-		if r, value := &o.rewards[i], x.total(i, x.stateItems[i]); value != zero {
-			r.state.put(int(x.current), value.Index(r.values))
+	for i, value := range rewards {
+		if r := &o.rewards[i]; value != zero {
+			r.state.put(int(x.current), r.index(value))
 		}
 	}
 }
@@ -82,7 +75,7 @@ func (o *output) addEarnings(s *step) {
 				if r.choice.len() == 0 {
 					o.choiceRewards++
 				}
-				r.choice.put(o.rows.choices+c, e.value.Index(r.values))
+				r.choice.put(o.rows.choices+c, r.index(e.value))
 			}
 		}
 	}
@@ -90,25 +83,25 @@ func (o *output) addEarnings(s *step) {
 
 func (o *output) finish(x *explorer) *mdp.MDP {
 	states, choices := o.rows.states, o.rows.choices
-	m := &mdp.MDP{Chain: x.Chain, InitialCount: x.initials, ActionNames: o.actions, Valuations: x.states.Valuations, Repairs: x.Repairs.List()}
+	m := &mdp.MDP{Chain: x.Chain, InitialCount: x.initials, ActionNames: x.actions, Valuations: x.states.Valuations, Repairs: x.Repairs.List()}
 	m.Definitions, m.Constants, m.InitialExpression = x.Definitions, x.options.Constants, x.options.Initial
 	if o.stopped.len() > 0 {
 		m.StopAt, m.Stopped = x.options.StopAt, o.stopped.take(states)
 	}
 	x.states = stateSet{}
-	o.rows.moveTo(m, x.numbers.table, x.checkStop)
+	o.rows.moveTo(m, x.checkStop)
 	initial := make([]bool, states)
 	for s := range x.initials {
 		initial[s] = true
 	}
 	m.Labels = []mdp.Label{{Name: "init", Holds: initial}, {Name: "deadlock", Holds: o.deadlock.take(states)}}
 	for i, label := range x.Labels {
-		m.Labels = append(m.Labels, mdp.Label{Name: label.Name, Holds: o.labels[i].holds.take(states), Fault: o.labels[i].fault})
+		m.Labels = append(m.Labels, mdp.Label{Name: label.Name, Holds: o.labels[i].take(states), Fault: x.labelFaults[i]})
 	}
 	for i, reward := range x.Rewards {
 		r := &o.rewards[i]
 		m.Rewards = append(m.Rewards, mdp.Reward{
-			Name: reward.Name, Values: r.values, State: takeAny(&r.state, states), Choice: takeAny(&r.choice, choices), Fault: r.fault,
+			Name: reward.Name, Values: r.values, State: takeAny(&r.state, states), Choice: takeAny(&r.choice, choices), Fault: x.rewardFaults[i],
 		})
 	}
 	o.moveSplitsTo(m, x.numbers.table)

@@ -10,9 +10,6 @@ import (
 
 // A product is the working memory for the joint distribution of a sync's edges.
 type product struct {
-	probabilities []uint32
-	targets       []uint64
-
 	factors [][]outcome
 	turn    []int
 	picked  []*Branch
@@ -29,7 +26,7 @@ func resize[T any](s []T, length int) []T {
 
 // factorise lists the distributions of a sync's edges, and returns the size of
 // their product.
-func (x *explorer) factorise(s *sync) int {
+func (x *expander) factorise(s *sync) int {
 	p, size := &x.product, 1
 	p.factors = resize(p.factors, len(s.parts))
 	for i := range s.parts {
@@ -37,24 +34,33 @@ func (x *explorer) factorise(s *sync) int {
 		size = min(size*len(p.factors[i]), limits.StateBranches+1)
 	}
 	x.checkBranches(s, size)
-	x.step.spent += size
+	x.checkBytes(size)
+	x.spent += size
 	return size
 }
 
 // checkBranches refuses that a sync adds more branches than the state has room for.
-func (x *explorer) checkBranches(s *sync, more int) {
-	if x.step.spent+more > limits.StateBranches {
+func (x *expander) checkBranches(s *sync, more int) {
+	if x.spent+more > limits.StateBranches {
 		expr.Fail(s.edge(0).Pos, "one state has more than %d branches, which is the limit", limits.StateBranches)
+	}
+}
+
+// checkBytes refuses more branches if the batch has no room for them.
+func (x *expander) checkBytes(branches int) {
+	if x.batch.bytes()+8*int64(branches)*int64(1+len(x.packed)) > x.byteLimit {
+		x.refuseSize(int(x.current))
 	}
 }
 
 // multiply adds the branches of edges that assign to different variables. Each
 // edge's assignments are evaluated once, as bits to flip.
-func (x *explorer) multiply(s *sync, size int) {
-	p, words := &x.product, len(x.packed)
-	p.probabilities, p.targets = resize(p.probabilities, size), resize(p.targets, size*words)
-	probabilities, targets := p.probabilities, p.targets
-	probabilities[0] = mdp.OneIndex
+func (x *expander) multiply(s *sync, size int) {
+	p, b, words := &x.product, x.batch, len(x.packed)
+	first := len(b.branches)
+	b.branches, b.targets = resize(b.branches, first+size), resize(b.targets, (first+size)*words)
+	probabilities, targets := b.branches[first:], b.targets[first*words:]
+	probabilities[0] = uint64(mdp.OneIndex)
 	copy(targets, x.packed)
 	filled := 1
 	for part, outcomes := range p.factors {
@@ -64,7 +70,7 @@ func (x *explorer) multiply(s *sync, size int) {
 			for i := range filled {
 				x.checkStop()
 				k := j*filled + i
-				probabilities[k] = x.numbers.mul(probabilities[i], outcomes[j].probability)
+				probabilities[k] = uint64(x.numbers.mul(uint32(probabilities[i]), outcomes[j].probability))
 				for w := range words {
 					targets[k*words+w] = targets[i*words+w] ^ changes[j*words+w]
 				}
@@ -72,15 +78,11 @@ func (x *explorer) multiply(s *sync, size int) {
 		}
 		filled *= len(outcomes)
 	}
-	for i, probability := range probabilities {
-		x.checkStop()
-		x.step.addBranch(x.stateIndex(targets[i*words:(i+1)*words]), probability)
-	}
 }
 
 // enact adds the branches of a sync that has an effect, and what they earn.
-func (x *explorer) enact(s *sync) {
-	p := &x.product
+func (x *expander) enact(s *sync) {
+	p, b := &x.product, x.batch
 	p.turn, p.picked = resize(p.turn, len(s.parts)), resize(p.picked, len(s.parts))
 	p.earned = resize(p.earned, len(x.Rewards))
 	for more := true; more; more = advance(p.turn, func(i int) int { return len(p.factors[i]) }) {
@@ -90,30 +92,32 @@ func (x *explorer) enact(s *sync) {
 			o := outcomes[p.turn[i]]
 			p.picked[i], probability = o.Branch, x.numbers.mul(probability, o.probability)
 		}
-		x.step.addBranch(x.stateIndex(x.successor(s)), probability)
+		x.addSuccessor(s)
+		b.branches = append(b.branches, uint64(probability))
 		for r, earned := range p.earned {
-			x.keep(&x.out.rewards[r].fault, earned.Fault)
+			x.keep(&x.rewardFaults[r], earned.Fault)
 			if earned.Value != zero {
-				x.step.earn(r, earned.Value.Mul(x.numbers.values[probability]))
-				x.pay(payment{r, len(x.step.branches) - 1, len(x.step.branches), earned.Value})
+				b.earn(r, earned.Value.Mul(x.numbers.values[probability]))
+				x.pay(payment{r, len(b.branches) - 1, len(b.branches), earned.Value})
 			}
 		}
 	}
 }
 
-// successor runs the effect on the picked branches, and packs the result.
-func (x *explorer) successor(s *sync) []uint64 {
-	p := &x.product
+// addSuccessor runs the effect on the picked branches, and packs the result into the batch.
+func (x *expander) addSuccessor(s *sync) {
+	p, b := &x.product, x.batch
 	for r := range p.earned {
 		p.earned[r] = Earned{Value: zero}
 	}
-	p.to, p.targets = append(p.to[:0], x.values...), append(p.targets[:0], x.packed...)
+	p.to = append(p.to[:0], x.values...)
+	b.targets = append(b.targets, x.packed...)
+	target := b.targets[len(b.targets)-len(x.packed):]
 	s.effect(x.values, p.picked, p.to, p.earned)
 	for slot, value := range p.to {
 		if value != x.values[slot] {
 			checkRange(s.edge(0).Pos, &x.Variables[slot], value)
-			x.Variables[slot].Set(p.targets, value)
+			x.Variables[slot].Set(target, value)
 		}
 	}
-	return p.targets
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/tailrisk/tailrisk/frontend/internal/read/expr"
 )
 
-// A payment is earned on the step's branches from first up to end, as they are
+// A payment is earned on a list's branches from first up to end, as they are
 // numbered before any are merged.
 type payment struct {
 	reward, first, end int
@@ -22,19 +22,19 @@ type twin struct {
 	split    int32
 }
 
-func (x *explorer) pay(p payment) {
-	const checkEvery = 1 << 16
-	x.step.payments = append(x.step.payments, p)
-	if len(x.step.payments)%checkEvery == 0 {
-		x.checkSize()
-	}
+// paymentBytes is the size of a payment.
+const paymentBytes = 48
+
+func (x *expander) pay(p payment) {
+	x.batch.payments = append(x.batch.payments, p)
+	x.checkBytes(0)
 }
 
 // payForAction puts what the open choice has earned so far on the branches that
 // it is about to get. That matters where they earn more, and in a chain, which
 // joins them with the branches of other actions.
-func (x *explorer) payForAction(branches int) {
-	s := &x.step
+func (x *expander) payForAction(branches int) {
+	s := x.batch
 	for _, e := range s.earnings[s.open().earnings:] {
 		x.pay(payment{e.reward, len(s.branches), len(s.branches) + branches, e.value})
 	}
@@ -158,9 +158,9 @@ func (o *output) addSplits(s *step) {
 // splitBytes estimates the memory for rewards on branches, while the model is
 // built and afterwards.
 func (x *explorer) splitBytes() int64 {
-	const perPayment, perSplit, perValue = 48, 128, 24
+	const perSplit, perValue = 128, 24
 	o := &x.out
-	bytes := perPayment*len(x.step.payments) + perSplit*len(o.splits) + perValue*o.splitValues
+	bytes := paymentBytes*len(x.step.payments) + perSplit*len(o.splits) + perValue*o.splitValues
 	if o.branchRewards > 0 {
 		bytes += o.rows.branches * (8 + 4*o.branchRewards)
 	}

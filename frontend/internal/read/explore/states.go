@@ -22,6 +22,8 @@ type stateSet struct {
 	shift uint
 	// direct holds one more than the index of each state, or 0.
 	direct []int32
+	// touched keeps the compiler from dropping the reads of prefetch.
+	touched uint64
 }
 
 func newStateSet(variables []mdp.Variable) stateSet {
@@ -67,6 +69,20 @@ func (s *stateSet) add(state []uint64) (index int32, added bool) {
 		s.grow()
 	}
 	return index, true
+}
+
+// prefetch reads the slots of some states, so that add finds them in the cache. Unlike add,
+// it does not wait for one read before the next. A small table is in the cache already.
+func (s *stateSet) prefetch(states []uint64) {
+	const cachedSlots = 1 << 16
+	if len(s.slots) <= cachedSlots {
+		return
+	}
+	touched := s.touched
+	for ; len(states) > 0; states = states[s.Words:] {
+		touched ^= s.slots[hashWords(0, states[:s.Words])>>s.shift]
+	}
+	s.touched = touched
 }
 
 func (s *stateSet) after(at uint64) uint64 { return (at + 1) & uint64(len(s.slots)-1) }

@@ -5,82 +5,29 @@ import (
 
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
 	"github.com/tailrisk/tailrisk/frontend/internal/read/expr"
-	"github.com/tailrisk/tailrisk/frontend/internal/read/source"
 )
 
 // A step collects the choices of the current state.
 type step struct {
-	choices []choice
-	// A branch has its target in the top half, and its probability in the other.
-	branches []uint64
-	earnings []earning
-	// spent counts branches before any are merged.
-	spent int
+	choiceList
 	// byHash finds the choices past the first few.
 	byHash map[uint64]int
 
 	// The rest is for rewards that may differ between the branches of a choice.
-	payments    []payment
 	sums        []expr.Number
 	splits      []mdp.Split
 	twins       []twin
 	knownSplits map[string]bool
 }
 
-// A choice has the branches and the earnings from its own up to the next choice's.
-type choice struct {
-	action int32
-	// split counts the step's splits from 1, and is 0 for none.
-	split              int32
-	branches, earnings int
-}
-
-// An earning is what a choice expects in one reward structure.
-type earning struct {
-	reward int
-	value  expr.Number
-}
-
 const fewChoices = 16
 
 func (s *step) reset() {
-	s.choices, s.branches, s.earnings, s.spent, s.byHash = s.choices[:0], s.branches[:0], s.earnings[:0], 0, nil
+	s.choiceList.reset()
+	s.byHash = nil
 	if len(s.splits) > 0 {
 		s.splits, s.twins, s.knownSplits = s.splits[:0], s.twins[:0], nil
 	}
-}
-
-func (s *step) begin(action int32) {
-	s.choices = append(s.choices, choice{action: action, branches: len(s.branches), earnings: len(s.earnings)})
-}
-
-// open returns the choice that was begun last.
-func (s *step) open() *choice { return &s.choices[len(s.choices)-1] }
-
-func (s *step) addBranch(target int32, probability uint32) {
-	s.branches = append(s.branches, uint64(target)<<32|uint64(probability))
-}
-
-func (s *step) earn(reward int, value expr.Number) {
-	if value == zero {
-		return
-	}
-	for i := s.open().earnings; i < len(s.earnings); i++ {
-		if e := &s.earnings[i]; e.reward == reward {
-			e.value = e.value.Add(value).Limited(expr.Pos{})
-			return
-		}
-	}
-	s.earnings = append(s.earnings, earning{reward, value})
-}
-
-func (s *step) contents(c int) ([]uint64, []earning) {
-	from := s.choices[c]
-	if c+1 == len(s.choices) {
-		return s.branches[from.branches:], s.earnings[from.earnings:]
-	}
-	to := s.choices[c+1]
-	return s.branches[from.branches:to.branches], s.earnings[from.earnings:to.earnings]
 }
 
 // endChoice drops the open choice if it repeats an earlier one. A chain keeps
@@ -154,23 +101,17 @@ func (s *step) same(a, b int) bool {
 		slices.EqualFunc(earningsA, earningsB, func(a, b earning) bool { return a.reward == b.reward && a.value.Cmp(b.value) == 0 })
 }
 
+// endState gives a state without choices a self-loop.
 func (x *explorer) endState() {
-	deadlock := len(x.step.choices) == 0
 	switch {
-	case deadlock:
-		expr.Abort(x.Repairs.Add(source.Deadlock, x.describeCurrent))
-		x.addSelfLoop()
+	case len(x.step.choices) == 0:
+		x.step.begin(0)
+		x.step.addBranch(x.current, mdp.OneIndex)
 	case x.Chain:
 		x.mixUniformly()
 		x.mergeBranches()
 	}
 	x.step.addTwins()
-	x.out.addState(x, deadlock)
-}
-
-func (x *explorer) addSelfLoop() {
-	x.step.begin(0)
-	x.step.addBranch(x.current, mdp.OneIndex)
 }
 
 // mixUniformly makes one choice of all. It keeps an action that they share.

@@ -52,12 +52,12 @@ func (x *explorer) withAdvice(err error) error {
 
 // stopsHere reports whether the current state keeps its successors unexplored.
 // One where the expression has no value does not.
-func (x *explorer) stopsHere() bool {
+func (x *expander) stopsHere() bool {
 	holds := false
 	return x.stopAt != nil && expr.Attempt(func() { holds = x.stopAt.Bool(x.values) }) == nil && holds
 }
 
 // isDeadlock reports whether no sync offers a choice in the current state.
-func (x *explorer) isDeadlock() bool {
+func (x *expander) isDeadlock() bool {
 	return !slices.ContainsFunc(x.syncs, func(s *sync) bool { return x.countChoices(s) > 0 })
 }

@@ -28,7 +28,7 @@ type part struct {
 	fault   error
 }
 
-func (x *explorer) prepareSyncs() {
+func (x *expander) prepareSyncs() {
 	parts := map[*Part]*part{}
 	rewards := map[string][]rewardItems{}
 	for r, reward := range x.Rewards {
@@ -36,8 +36,14 @@ func (x *explorer) prepareSyncs() {
 			rewards[action] = append(rewards[action], rewardItems{r, x.indexItems(items)})
 		}
 	}
+	x.actions = []string{""}
+	actionIndex := map[string]int32{"": 0}
 	for _, given := range x.Syncs {
-		s := &sync{action: x.out.actionIndex(given.Action), effect: given.Effect, rewards: rewards[given.Action], turn: make([]int, len(given.Parts))}
+		if _, known := actionIndex[given.Action]; !known {
+			actionIndex[given.Action] = int32(len(x.actions))
+			x.actions = append(x.actions, given.Action)
+		}
+		s := &sync{action: actionIndex[given.Action], effect: given.Effect, rewards: rewards[given.Action], turn: make([]int, len(given.Parts))}
 		for _, p := range given.Parts {
 			if parts[p] == nil {
 				parts[p] = x.newPart(p)
@@ -51,7 +57,7 @@ func (x *explorer) prepareSyncs() {
 	}
 }
 
-func (x *explorer) newPart(given *Part) *part {
+func (x *expander) newPart(given *Part) *part {
 	p := &part{asOf: -1, writes: map[int]bool{}}
 	for _, e := range given.Edges {
 		x.checkStop()
@@ -81,7 +87,7 @@ func mayCollide(parts []*part) bool {
 
 // assignTogether returns the effect of branches that may assign to one variable,
 // which is a fault unless they agree.
-func (x *explorer) assignTogether() Effect {
+func (x *expander) assignTogether() Effect {
 	first := map[int]expr.Pos{}
 	return func(from expr.State, picked []*Branch, to expr.State, _ []Earned) {
 		clear(first)
@@ -99,7 +105,7 @@ func (x *explorer) assignTogether() Effect {
 }
 
 // enabled returns the edges of a part whose guards hold, or the fault of a guard.
-func (x *explorer) enabled(p *part) ([]*edge, error) {
+func (x *expander) enabled(p *part) ([]*edge, error) {
 	if p.asOf != x.current {
 		p.asOf, p.enabled = x.current, p.enabled[:0]
 		p.fault = expr.Attempt(func() {

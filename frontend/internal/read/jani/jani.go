@@ -37,9 +37,8 @@ type reader struct {
 }
 
 // Read builds the reachable states of the model in decoded text.
-func Read(ctx context.Context, name string, content []byte, o source.Options) (m *mdp.MDP, err error) {
-	var network *explore.Network
-	err = expr.Try(func() {
+func Read(ctx context.Context, name string, content []byte, o source.Options) (*mdp.MDP, error) {
+	compile := func() *explore.Network {
 		root, values := parse(ctx, content)
 		r := &reader{
 			compiler: compiler{ctx: ctx, literals: map[string]*expr.Expr{}}, root: root, options: o,
@@ -47,13 +46,12 @@ func Read(ctx context.Context, name string, content []byte, o source.Options) (m
 		}
 		// Planners list a million edges. The limit is on what writing out adds to the file.
 		r.Spend(root.pos, -limits.JANIOperations*values)
-		network = r.network()
+		network := r.network()
 		network.Definitions = r.definitions()
 		network.Scope = r.scope(network.Labels, network.Definitions)
-	})
-	if err == nil {
-		m, err = explore.Build(ctx, network, o)
+		return network
 	}
+	m, err := explore.Build(ctx, compile, len(content), o)
 	if err != nil {
 		return nil, source.InFile(ctx, name, err)
 	}

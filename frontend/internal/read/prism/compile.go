@@ -39,7 +39,7 @@ type placedVariable struct {
 	owner *view
 }
 
-func compile(ctx context.Context, f *file, o source.Options) (*explore.Network, []mdp.Definition) {
+func compile(ctx context.Context, f *file, o source.Options) *explore.Network {
 	c := &compiler{
 		file: f, ctx: ctx, given: o.Constants,
 		declared: map[string]expr.Pos{}, formulaOf: map[string]*expr.Node{}, slotOf: map[string]int{}, actions: map[string]bool{"": true},
@@ -56,7 +56,8 @@ func compile(ctx context.Context, f *file, o source.Options) (*explore.Network, 
 		c.network.Labels = append(c.network.Labels, explore.Label{Name: label.name.Text, Holds: c.labelNames.Get(label.name.Text, label.name.Pos)})
 	}
 	c.compileRewards()
-	return c.network, c.definitions()
+	c.network.Definitions = c.definitions()
+	return c.network
 }
 
 func (c *compiler) declareVariables() {
