@@ -12,6 +12,7 @@ import (
 	"github.com/tailrisk/tailrisk/frontend/internal/strategy"
 	"github.com/tailrisk/tailrisk/internal/num/algebraic"
 	"github.com/tailrisk/tailrisk/internal/num/exact"
+	"github.com/tailrisk/tailrisk/internal/sys/parallel"
 )
 
 // An Evaluator runs strategies for the queries that share one objective and its
@@ -60,10 +61,13 @@ func (e *Evaluator) WithGrids(grids []Grid) *Evaluator {
 func (e *Evaluator) Evaluate(ctx context.Context, s *strategy.Strategy, exactly bool) (*Evaluation, error) {
 	f := &Evaluation{m: e.m, q: e.q, strategy: s, exactly: exactly, grids: e.grids}
 	var total algebraic.Number
-	for _, drawn := range s.Mixture {
+	for i, drawn := range s.Mixture {
 		total = total.Add(drawn.Weight)
 		if drawn.Weight.Sign() <= 0 {
 			return nil, errors.New("a branch of the strategy has a weight that is not positive")
+		}
+		if i+1 < len(s.Mixture) {
+			e.runSideBySide(ctx, drawn.Plan, s.Mixture[i+1].Plan, exactly)
 		}
 		outcomes, err := e.outcomes(ctx, drawn.Plan, exactly)
 		if err != nil {
@@ -78,11 +82,31 @@ func (e *Evaluator) Evaluate(ctx context.Context, s *strategy.Strategy, exactly 
 	return f, nil
 }
 
-func (e *Evaluator) outcomes(ctx context.Context, plan *strategy.Plan, exactly bool) (outcomes PlanOutcomes, err error) {
+// runSideBySide gives two new plans a core each, and remembers their outcomes. More would take too
+// much memory. A plan that fails is not remembered, so its error comes when it is asked for.
+func (e *Evaluator) runSideBySide(ctx context.Context, first, second *strategy.Plan, exactly bool) {
+	plans := []*strategy.Plan{first, second}
+	if slices.ContainsFunc(plans, func(plan *strategy.Plan) bool { return e.Unfolds(plan) || e.recall(plan, exactly) != nil }) {
+		return
+	}
+	evaluators := []*Evaluator{e, {m: e.m, q: e.q, lastNodes: e.lastNodes, lastEdges: e.lastEdges}}
+	parallel.For(len(plans), func(k int) { _, _ = evaluators[k].outcomes(ctx, plans[k], exactly) })
+	e.recent = append(e.recent, evaluators[1].recent...)
+}
+
+// recall returns nil for a plan that is not remembered.
+func (e *Evaluator) recall(plan *strategy.Plan, exactly bool) *PlanOutcomes {
 	for _, known := range slices.Backward(e.recent) {
 		if known.plan == plan && (known.exact || !exactly) {
-			return known.outcomes, nil
+			return &known.outcomes
 		}
+	}
+	return nil
+}
+
+func (e *Evaluator) outcomes(ctx context.Context, plan *strategy.Plan, exactly bool) (outcomes PlanOutcomes, err error) {
+	if known := e.recall(plan, exactly); known != nil {
+		return *known, nil
 	}
 	remembered := rememberedPlans
 	if e.Unfolds(plan) {
@@ -95,7 +119,7 @@ func (e *Evaluator) outcomes(ctx context.Context, plan *strategy.Plan, exactly b
 		return e.outcomes(ctx, plan, true)
 	}
 	if err == nil {
-		e.recent = append(slices.Delete(e.recent, 0, len(e.recent)/remembered), evaluated{plan, exactly, outcomes})
+		e.recent = append(slices.Delete(e.recent, 0, max(0, len(e.recent)+1-remembered)), evaluated{plan, exactly, outcomes})
 	}
 	return outcomes, err
 }
