@@ -2,6 +2,7 @@ package mdp
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/tailrisk/tailrisk/internal/num/exact"
 )
@@ -84,33 +85,45 @@ func (m *MDP) Neighbours(s int32) []int32 {
 }
 
 // LongestPath returns the most steps that a run can take among the states that
-// Before has returned, and false if they hold a cycle. It is Kahn's topological sort.
+// Before has returned, and false if they hold a cycle.
 func (m *MDP) LongestPath(before []bool) (steps int, acyclic bool) {
-	entering, left := make([]int32, m.States()), 0
-	for s, inside := range before {
-		if inside {
-			left++
-			for _, t := range m.Neighbours(int32(s)) {
-				entering[t]++
-			}
+	layers, acyclic := m.Layers(before, func(s int32, visit func(t int32)) {
+		for _, t := range m.Neighbours(s) {
+			visit(t)
+		}
+	})
+	return len(layers), acyclic
+}
+
+// Layers sorts some states, which the initial one reaches, so that each leads only to later layers. A layer
+// is ascending. It returns false if they hold a cycle. The method is Kahn's (Communications of the ACM, 1962).
+func (m *MDP) Layers(inside []bool, eachSuccessor func(s int32, visit func(t int32))) (layers [][]int32, acyclic bool) {
+	entering, states := make([]int32, m.States()), 0
+	count := func(t int32) { entering[t]++ }
+	for s, isInside := range inside {
+		if isInside {
+			states++
+			eachSuccessor(int32(s), count)
 		}
 	}
-	var level []int32
-	if before[m.Initial] && entering[m.Initial] == 0 {
-		level = []int32{m.Initial}
+	sorted := make([]int32, 0, states)
+	if inside[m.Initial] && entering[m.Initial] == 0 {
+		sorted = append(sorted, m.Initial)
 	}
-	for ; len(level) > 0; steps++ {
-		left -= len(level)
-		var next []int32
-		for _, s := range level {
-			for _, t := range m.Neighbours(s) {
-				entering[t]--
-				if entering[t] == 0 && before[t] {
-					next = append(next, t)
-				}
-			}
+	release := func(t int32) {
+		entering[t]--
+		if entering[t] == 0 && inside[t] {
+			sorted = append(sorted, t)
 		}
-		level = next
 	}
-	return steps, left == 0
+	for done := 0; done < len(sorted); {
+		layer := slices.Clip(sorted[done:])
+		slices.Sort(layer)
+		layers = append(layers, layer)
+		done = len(sorted)
+		for _, s := range layer {
+			eachSuccessor(s, release)
+		}
+	}
+	return layers, len(sorted) == states
 }

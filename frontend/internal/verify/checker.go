@@ -29,10 +29,11 @@ type Checker struct {
 	cuts     []provedCut
 
 	// Once sorted is set, order is nil only for a model with cycles.
-	// induced is the memory of a leaf's vector.
+	// induced is the memory of a leaf's vector, and canEnd marks the members of the classes.
 	sorted  bool
 	order   *inductionOrder
 	induced []float64
+	canEnd  []bool
 }
 
 // A terminalClass is where runs end. Almost every run reaches a target or stays in an end component.

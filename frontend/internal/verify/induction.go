@@ -5,7 +5,6 @@ package verify
 // is rounded up, so the Bellman inequalities hold by construction.
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -36,59 +35,26 @@ type inductionOrder struct {
 // jobStates is how many states make a job. Thinner layers join, since sharing them would cost more than it saves.
 const jobStates = 512
 
-// topologicalOrder returns nil if there is a cycle. The method is Kahn's (Communications of the ACM, 1962).
+// topologicalOrder returns nil if there is a cycle.
 func (c *Checker) topologicalOrder() *inductionOrder {
-	waiting, reached := make([]int32, c.m.States()), 0
-	for s, isReached := range c.reached {
-		if isReached {
-			reached++
-			c.eachSuccessor(int32(s), func(t int32) { waiting[t]++ })
-		}
-	}
-	if waiting[c.m.Initial] > 0 {
+	layers, acyclic := c.m.Layers(c.reached, c.eachSuccessor)
+	if !acyclic {
 		return nil
 	}
-	order := append(make([]int32, 0, reached), c.m.Initial)
-	var sizes []int
-	for done := 0; done < len(order); {
-		// No state of a layer leads to another. Once reversed, they lie in memory as they are read.
-		layer := order[done:]
-		slices.SortFunc(layer, func(s, t int32) int { return cmp.Compare(t, s) })
-		sizes = append(sizes, len(layer))
-		done = len(order)
-		for _, s := range layer {
-			c.eachSuccessor(s, func(t int32) {
-				waiting[t]--
-				if waiting[t] == 0 {
-					order = append(order, t)
-				}
-			})
-		}
-	}
-	if len(order) < reached {
-		return nil
-	}
-	slices.Reverse(order)
-	slices.Reverse(sizes)
-	return newInductionOrder(order, sizes)
-}
-
-// newInductionOrder takes states in layers of the given sizes.
-func newInductionOrder(states []int32, sizes []int) *inductionOrder {
 	o := &inductionOrder{}
-	for len(sizes) > 0 {
-		// A job runs in order, so it may hold several layers, as long as no other job runs beside it.
-		size, joined := sizes[0], 1
-		for joined < len(sizes) && size+sizes[joined] <= jobStates {
-			size += sizes[joined]
-			joined++
-		}
+	// A job runs in order, so it may hold several layers, as long as no other job runs beside it.
+	isAlone := false
+	for _, layer := range slices.Backward(layers) {
 		first := len(o.jobs)
-		for job := range slices.Chunk(states[:size], jobStates) {
+		if isAlone && len(o.jobs[first-1])+len(layer) <= jobStates {
+			o.jobs[first-1] = append(o.jobs[first-1], layer...)
+			continue
+		}
+		for job := range slices.Chunk(layer, jobStates) {
 			o.jobs = append(o.jobs, job)
 			o.layerOf = append(o.layerOf, first)
 		}
-		states, sizes = states[size:], sizes[joined:]
+		isAlone = len(layer) <= jobStates
 	}
 	return o
 }
@@ -126,14 +92,9 @@ func (c *Checker) induceValues(ctx context.Context, pays []*big.Rat) (Vector, er
 	}
 	if c.induced == nil {
 		c.induced = make([]float64, c.m.States())
+		c.canEnd = make([]bool, c.m.States())
 	}
 	v := c.induced
-	jobs := c.order.jobs
-	for _, job := range jobs {
-		for _, s := range job {
-			v[s] = math.Inf(-1)
-		}
-	}
 	// Here each end component is one state, so every state without a way on gets a value.
 	least, greatest := math.Inf(1), math.Inf(-1)
 	for k, class := range c.classes {
@@ -141,18 +102,22 @@ func (c *Checker) induceValues(ctx context.Context, pays []*big.Rat) (Vector, er
 		least, greatest = min(least, value), max(greatest, value)
 		for _, s := range class.members {
 			v[s] = value
+			c.canEnd[s] = true
 		}
 	}
 	// Every value stays between those two.
 	means, quick := directed.NewMeans(c.probability, least, greatest)
+	jobs := c.order.jobs
 	err := parallel.Layers(parallel.Workers(len(jobs)), c.order.layerOf, func(_, j int) error {
 		for _, s := range jobs[j] {
 			switch {
 			case c.isTarget(s):
-			case quick && v[s] < -math.MaxFloat64: // No run stays in s, so no choice does.
+			case c.canEnd[s]:
+				v[s] = c.bestMean(s, v, v[s])
+			case quick: // No run stays in s, so no choice does.
 				v[s] = c.quickBestMean(s, v, means)
 			default:
-				v[s] = c.bestMean(s, v)
+				v[s] = c.bestMean(s, v, math.Inf(-1))
 			}
 		}
 		return ctx.Err()
@@ -179,14 +144,14 @@ func (c *Checker) quickBestMean(s int32, v []float64, means directed.Means) floa
 	above := means.Above(best, b-int(starts[0]))
 	// If the best choice's successors seem to tie, the exact value is worth a closer look. A tie at the greatest value has it already.
 	if last := v[targets[bestEnd-1]]; last != above && math.Abs(last-best) <= above-best {
-		return c.bestMean(s, v)
+		return c.bestMean(s, v, math.Inf(-1))
 	}
 	return above
 }
 
-// bestMean returns at least v[s], and at least the mean of v after each choice of s.
-func (c *Checker) bestMean(s int32, v []float64) float64 {
-	m, best := c.m, v[s]
+// bestMean returns at least a floor, and at least the mean of v after each choice of s.
+func (c *Checker) bestMean(s int32, v []float64, floor float64) float64 {
+	m, best := c.m, floor
 	for choice := m.ChoiceStart[s]; choice < m.ChoiceStart[s+1]; choice++ {
 		successors := m.Successors(choice)
 		if surelyStays(s, successors) {

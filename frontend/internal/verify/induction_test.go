@@ -69,8 +69,11 @@ func TestInductionRefusesCycles(t *testing.T) {
 
 // Thirds and sevenths are rounded in every sum, and the states are in no topological order.
 func TestInductionIsJustAboveTheExactOptimum(t *testing.T) {
-	const n, ends = 30, 5
 	for seed := range uint64(100) {
+		n, ends := 30, 5
+		if seed < 3 { // Some of these layers are wide enough for the cores to share.
+			n, ends = 5000, 3000
+		}
 		rng := rand.New(rand.NewPCG(seed, 11))
 		// The state at depth i is state[i], and leads only to deeper ones.
 		state := []int{0}

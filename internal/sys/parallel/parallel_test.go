@@ -1,9 +1,13 @@
 package parallel
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 )
 
@@ -40,6 +44,45 @@ func TestAPanicOnAnyCoreReachesTheCaller(t *testing.T) {
 		}()
 		if recovered != "a fault" {
 			t.Errorf("after a panic in call %d, the caller recovered %v", faulty, recovered)
+		}
+	}
+}
+
+func TestAJobStartsOnlyAfterTheEarlierLayers(t *testing.T) {
+	first := []int{0, 0, 0, 3, 4, 4, 4, 4, 8, 8}
+	for workers := 1; workers <= 4; workers++ {
+		finished := make([]atomic.Bool, len(first))
+		err := Layers(workers, first, func(worker, job int) error {
+			runtime.Gosched()
+			for earlier := range first[job] {
+				if !finished[earlier].Load() || worker >= workers {
+					return fmt.Errorf("worker %d has job %d before job %d", worker, job, earlier)
+				}
+			}
+			finished[job].Store(true)
+			return nil
+		})
+		if err != nil || !finished[8].Load() || !finished[9].Load() {
+			t.Errorf("with %d workers: %v", workers, err)
+		}
+	}
+}
+
+func TestAFailedJobStopsTheLaterLayers(t *testing.T) {
+	for _, fail := range []func() error{func() error { return errors.New("a fault") }, func() error { panic("a fault") }} {
+		var later atomic.Bool
+		got := func() (fault any) {
+			defer func() { fault = cmp.Or(fault, recover()) }()
+			return Layers(3, []int{0, 0, 2, 2}, func(_, job int) error {
+				if job == 1 {
+					return fail()
+				}
+				later.CompareAndSwap(false, job > 1)
+				return nil
+			})
+		}()
+		if fmt.Sprint(got) != "a fault" || later.Load() {
+			t.Errorf("got %v; a later job ran: %v", got, later.Load())
 		}
 	}
 }
