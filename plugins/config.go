@@ -100,8 +100,10 @@ func (p *program) validate() error {
 		return fmt.Errorf("the command must say where the basis goes, with %s", basisWord)
 	case p.Kind == kindSMTLIB && mentions(p.Command, basisWord):
 		return fmt.Errorf("%s is only for the kind %q", basisWord, kindMPS)
-	case p.Kind == kindSMTLIB && mentions(p.Command, startWord):
-		return fmt.Errorf("%s is only for the kind %q", startWord, kindMPS)
+	case p.Kind == kindSMTLIB && p.wantsStart():
+		return fmt.Errorf("%s is only for the kind %q, as is %s", startWord, kindMPS, highsStartWord)
+	case mentions(p.Command, startWord) && mentions(p.Command, highsStartWord):
+		return fmt.Errorf("a command takes %s or %s, but not both", startWord, highsStartWord)
 	}
 	return nil
 }

@@ -30,6 +30,10 @@ func realBackend(t testing.TB, name string) backend.Backend {
 		return program("mps", "clp", "{problem}", "-basisIn", "{start}", "-dualSimplex", "-basisOut", "{basis}")
 	case "qsopt":
 		return program("mps", "esolver", "-b", "{basis}", "{problem}")
+	case "highs":
+		return program("mps", "highs", "--solver", "simplex", "--read_basis_file", "{highs-start}", "--write_basis_file", "{basis}", "{problem}")
+	case "soplex":
+		return program("mps", "soplex", "-s0", "--readbas={start}", "--writebas={basis}", "{problem}")
 	case "cvc5":
 		return program("smtlib", "cvc5", "--no-nl-ext-tplanes", "{problem}")
 	}
@@ -40,7 +44,7 @@ func TestConformance(t *testing.T) {
 	t.Parallel()
 	// Debian builds cvc5 without its complete method for nonlinear arithmetic, so it may give up on these.
 	excused := map[string][]string{"cvc5": {"irrational model", "two irrational values", "strictly apart", "connectives"}}
-	for _, name := range []string{"clp", "z3", "glpk", "clp-program", "qsopt", "cvc5"} {
+	for _, name := range []string{"clp", "z3", "glpk", "clp-program", "qsopt", "highs", "soplex", "cvc5"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			cases := 0

@@ -28,7 +28,9 @@ const (
 	basisWord   = "{basis}"
 	basisFile   = "problem.bas"
 	startWord   = "{start}"
-	startFile   = "start.bas"
+	// highsStartWord stands for the same file as startWord, in the format of HiGHS.
+	highsStartWord = "{highs-start}"
+	startFile      = "start.bas"
 )
 
 // A program is a solver that is run once for each problem, in a folder of its own.
@@ -92,7 +94,7 @@ func (p *program) run(ctx context.Context, writeProblem, writeStart func(io.Writ
 		return nil, err
 	}
 	defer problem.Close()
-	if mentions(p.Command, startWord) {
+	if p.wantsStart() {
 		if err := createFile(filepath.Join(cell.Dir, startFile), writeStart); err != nil {
 			return nil, err
 		}
@@ -102,7 +104,7 @@ func (p *program) run(ctx context.Context, writeProblem, writeStart func(io.Writ
 		stdin = problem
 	}
 	// The names are relative, so that they are safe within a solver's own commands.
-	command, files := slices.Clone(p.Command), strings.NewReplacer(problemWord, name, basisWord, basisFile, startWord, startFile)
+	command, files := slices.Clone(p.Command), strings.NewReplacer(problemWord, name, basisWord, basisFile, startWord, startFile, highsStartWord, startFile)
 	for i := range command {
 		command[i] = files.Replace(command[i])
 	}
@@ -146,6 +148,10 @@ func runIn(ctx context.Context, cell *confine.Cell, command []string, stdin io.R
 		return err
 	}
 	return cell.Run(ctx, append([]string{path}, command[1:]...), stdin, stdout)
+}
+
+func (p *program) wantsStart() bool {
+	return mentions(p.Command, startWord) || mentions(p.Command, highsStartWord)
 }
 
 func mentions(command []string, word string) bool {

@@ -1,7 +1,6 @@
 package plugins
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -44,16 +43,17 @@ func (m *mpsProgram) SolveLP(ctx context.Context, p *lp.Problem, start *lp.Basis
 func constrains(row lp.Row) bool { return row.Lower != nil || row.Upper != nil }
 
 func (m *mpsProgram) basis(ctx context.Context, p *lp.Problem, start *lp.Basis) (*lp.Basis, error) {
-	writeStart := func(w io.Writer) error { return mps.WriteBasis(w, p, start) }
+	writeStart := func(w io.Writer) error {
+		if mentions(m.Command, highsStartWord) {
+			return mps.WriteHighsBasis(w, p, start)
+		}
+		return mps.WriteBasis(w, p, start)
+	}
 	file, err := m.run(ctx, func(w io.Writer) error { return mps.WriteShort(w, p) }, writeStart)
 	if err != nil {
 		return nil, err
 	}
-	read := mps.ReadBasis
-	if bytes.HasPrefix(file, []byte("HiGHS")) {
-		read = readHighsBasis
-	}
-	basis, err := read(file, p)
+	basis, err := mps.ReadBasis(file, p)
 	if err != nil {
 		return nil, fmt.Errorf("its basis file cannot be read: %s", confine.Excerpt(err.Error()))
 	}

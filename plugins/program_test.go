@@ -113,6 +113,8 @@ func TestBadConfiguration(t *testing.T) {
 		{with(`{"name": "native", "kind": "smtlib", "command": ["z3"]}`), "neither auto nor native"},
 		{with(`{"name": "a", "kind": "mps", "command": ["clp"]}`), "where the basis goes"},
 		{with(`{"name": "a", "kind": "smtlib", "command": ["z3", "{basis}"]}`), "only for the kind"},
+		{with(`{"name": "a", "kind": "smtlib", "command": ["z3", "{highs-start}"]}`), "only for the kind"},
+		{with(`{"name": "a", "kind": "mps", "command": ["highs", "{basis}", "{start}", "{highs-start}"]}`), "not both"},
 	} {
 		_, err := plugins.ReadPrograms(writeFile(t, filepath.Join(t.TempDir(), "backends.json"), c[0]))
 		if err == nil || !strings.Contains(err.Error(), c[1]) || !strings.Contains(err.Error(), "backends.json") {

@@ -2,6 +2,7 @@ package mps
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -14,10 +15,13 @@ import (
 )
 
 // ReadBasis reads the basis file that a solver saved for the file that Write
-// made of p. Errors are *text.Error, without a file's name.
+// made of p, in the standard format or in that of HiGHS. Errors name no file.
 func ReadBasis(content []byte, p *lp.Problem) (*lp.Basis, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
+	}
+	if bytes.HasPrefix(content, []byte("HiGHS")) {
+		return readHighsBasis(content, p)
 	}
 	content, err := text.Decode(content)
 	if err != nil {
