@@ -67,6 +67,7 @@ that ask the same question disagree.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
 	}
 	c.model.register(cmd)
+	c.model.registerStop(cmd)
 	c.search.register(cmd)
 	c.solver.register(cmd)
 	c.jobs.register(cmd)
@@ -146,7 +147,7 @@ func (c *batchCommand) validate(cmd *cobra.Command) error {
 func (c *batchCommand) defaults() (batch.Spec, error) {
 	load, err := c.model.options()
 	return batch.Spec{
-		Constants: load.Constants, Initial: load.Initial, Strict: load.Strict, MaxStates: load.MaxStates,
+		Constants: load.Constants, Initial: load.Initial, Strict: load.Strict, MaxStates: load.MaxStates, StopAtTarget: c.model.givenStop(),
 		Crosscheck: c.crosscheck, Backend: c.solver.backend, NoFallback: c.solver.noFallback,
 		Method: frontend.Method(c.search.method), Exact: c.search.exact, Precision: c.search.precision, Verify: c.verify,
 		Limits: batch.Limits{Timeout: c.search.timeout, Memory: c.memory},

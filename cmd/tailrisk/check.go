@@ -93,7 +93,6 @@ Exit status: 0 sat, true or an optimum; 1 unsat or false; 2 bad input; 3 unknown
 	c.report.register(cmd)
 	c.witness.register(cmd)
 	c.sweep.register(cmd)
-	cmd.MarkFlagsMutuallyExclusive("sweep", "stop-at-target")
 	cmd.Flags().BoolVar(&c.explain, "explain", false, "for unsat, find the bounds that conflict even where that is slow")
 	cmd.Flags().BoolVar(&c.asJSON, "json", false, "print one JSON object a line, one for each query")
 	return cmd
@@ -107,6 +106,7 @@ func (c *checkCommand) run(args []string) error {
 		return err
 	}
 	c.model.filtered = anyProperty(queries)
+	c.model.willAsk(queries...)
 	if err := c.report.begin(c.app, args[0], c.queries.file, c.solver.config); err != nil {
 		return err
 	}
@@ -127,7 +127,6 @@ func (c *checkCommand) run(args []string) error {
 	}
 	ctx, cancel := c.search.limit(c.ctx, start)
 	defer cancel()
-	c.model.willAsk(queries...)
 	m, loadErr := c.loadModel(ctx, args[0], &c.model)
 	if loadErr == nil {
 		loadErr = refuseUnusedConstants(m, c.queries.all)

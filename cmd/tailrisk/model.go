@@ -28,7 +28,7 @@ type modelFlags struct {
 	stop    *pflag.Flag
 }
 
-// registerStop is for the commands that call willAsk.
+// registerStop is for the commands that call willAsk or givenStop.
 func (f *modelFlags) registerStop(cmd *cobra.Command) {
 	cmd.Flags().Bool("stop-at-target", false, "build the model no further than the target; properties and totals do so unless this is =false")
 	f.stop = cmd.Flags().Lookup("stop-at-target")
@@ -39,6 +39,14 @@ func (f *modelFlags) willAsk(queries ...namedQuery) {
 	if !f.stop.Changed || f.stopsAtTarget() {
 		f.queries = textsOf(queries)
 	}
+}
+
+// givenStop returns nil unless --stop-at-target was given.
+func (f *modelFlags) givenStop() *bool {
+	if !f.stop.Changed {
+		return nil
+	}
+	return new(f.stopsAtTarget())
 }
 
 func (f *modelFlags) stopsAtTarget() bool { return f.stop != nil && f.stop.Value.String() == "true" }

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -23,6 +24,8 @@ type checker struct {
 	solvers *solvers.Set
 	modelID string
 	model   *model.Model
+	// stopAt is where the building of the model was to stop.
+	stopAt string
 }
 
 // NewExecutor returns the Executor that really answers tasks.
@@ -57,23 +60,27 @@ func (c *checker) execute(ctx context.Context, t Task) (Answer, error) {
 }
 
 func (c *checker) load(ctx context.Context, t Task) (*model.Model, error) {
-	id := t.model()
-	if id == c.modelID {
+	s, id := t.Spec, t.model()
+	options := frontend.LoadOptions{
+		Constants: s.Constants, Initial: s.Initial, Strict: s.Strict, MaxStates: s.MaxStates,
+		AllInitial: s.Initial == "" && frontend.IsProperty(s.Query),
+	}
+	if s.StopAtTarget == nil || *s.StopAtTarget {
+		options.Queries, options.StopAtTarget = []string{s.Query}, s.StopAtTarget != nil
+	}
+	if id == c.modelID && options.StopIn(ctx, c.model) == c.stopAt {
 		return c.model, nil
 	}
 	c.modelID, c.model = "", nil
 	if memoryOf(os.Getpid()) > worthFreeing {
 		debug.FreeOSMemory()
 	}
-	s := t.Spec
-	m, err := frontend.Load(ctx, t.Files[0].Path, frontend.LoadOptions{
-		Constants: s.Constants, Initial: s.Initial, Strict: s.Strict, MaxStates: s.MaxStates,
-		AllInitial: s.Initial == "" && frontend.IsProperty(s.Query),
-	})
+	m, err := frontend.Load(ctx, t.Files[0].Path, options)
 	if err != nil {
 		return nil, err
 	}
 	c.modelID, c.model = id, m
+	c.stopAt = cmp.Or(frontend.SizeOf(m).StopAt, options.StopIn(ctx, m))
 	return m, nil
 }
 

@@ -43,6 +43,8 @@ type Spec struct {
 	Initial   string            `json:"initial,omitempty"`
 	Strict    bool              `json:"strict,omitempty"`
 	MaxStates int               `json:"max_states,omitempty"`
+	// StopAtTarget is nil for the default, which depends on the query.
+	StopAtTarget *bool `json:"stop_at_target,omitempty"`
 
 	// Crosscheck runs every backend and method, not one.
 	Crosscheck bool `json:"crosscheck,omitempty"`
