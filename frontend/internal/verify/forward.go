@@ -165,12 +165,7 @@ func (f *forward[T]) decide(s int32) (switches []strategy.Switch, moves []strate
 // spread passes on the mass of the present layer, in the order of its free steps.
 func (f *forward[T]) spread(ctx context.Context) error {
 	if !slices.ContainsFunc(f.exits, func(e exit[T]) bool { return e.free }) {
-		for i, s := range f.states {
-			if err := f.leave(s, f.mass[i]); err != nil {
-				return err
-			}
-		}
-		return nil
+		return f.leaveAll()
 	}
 	graph, roots := digraph{start: []int32{0}}, []int32{}
 	for i := 0; i < len(f.states); i++ {
@@ -197,6 +192,26 @@ func (f *forward[T]) spread(ctx context.Context) error {
 		}
 	}
 	return err
+}
+
+// leaveAll passes on the mass of a layer that has no free step. Afterwards, f.states may be in another order than f.mass.
+func (f *forward[T]) leaveAll() error {
+	// Where runs reach many of many states, the order of the model is kinder to the cache than that of their arrival.
+	const manyStates, denseShare = 1024, 16
+	if len(f.states) >= max(manyStates, len(f.index)/denseShare) {
+		f.states = f.states[:0]
+		for s, i := range f.index {
+			if i != 0 {
+				f.states = append(f.states, int32(s))
+			}
+		}
+	}
+	for _, s := range f.states {
+		if err := f.leave(s, f.mass[f.index[s]-1]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // leave passes on the expected visits to a state.

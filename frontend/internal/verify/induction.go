@@ -160,7 +160,7 @@ func (c *Checker) bestMean(s int32, v []float64, floor float64) float64 {
 		var sum directed.Sum
 		prob := m.Prob[m.BranchStart[choice]:][:len(successors)]
 		for b, t := range successors {
-			sum.Add(c.probability[prob[b]], v[t])
+			sum = sum.Plus(c.probability[prob[b]], v[t])
 		}
 		mean := sum.Above()
 		if mean <= best {

@@ -181,13 +181,13 @@ func surelyFalls(m *mdp.MDP, probability []float64, s, choice int32, v []float64
 	var sum directed.Sum
 	rises := !(earns <= 0)
 	if earns != 0 {
-		sum.Add(1, earns)
+		sum = sum.Plus(1, earns)
 	}
 	first, last := m.BranchStart[choice], m.BranchStart[choice+1]
 	prob, here := m.Prob[first:last], v[s]
 	for b, t := range m.Target[first:last] {
 		step := v[t] - here
-		sum.Add(probability[prob[b]], step)
+		sum = sum.Plus(probability[prob[b]], step)
 		rises = rises || step > 0
 	}
 	// The sign of a difference of floats is exact, so this settles ties that no error bound could.

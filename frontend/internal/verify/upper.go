@@ -77,12 +77,13 @@ func (f *upperFloats) expect(l *lookahead[float64], choice int32) float64 {
 	var sum directed.Sum
 	first, last := l.start[choice], l.start[choice+1]
 	kind, prob := l.kind[first:last], l.prob[first:last]
+	successors, probability := l.successors, f.probability
 	for o, t := range l.target[first:last] {
-		next := &l.successors[kind[o]]
-		sum.Add(f.probability[prob[o]], next.values[t]+next.bonus)
+		next := &successors[kind[o]]
+		sum = sum.Plus(probability[prob[o]], next.values[t]+next.bonus)
 	}
 	if l.accrual != nil {
-		sum.Add(1, l.accrual[choice])
+		sum = sum.Plus(1, l.accrual[choice])
 	}
 	return sum.Above()
 }

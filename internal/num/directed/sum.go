@@ -26,11 +26,12 @@ const (
 )
 
 // Add adds a·b. Each factor is exact, the difference of two exact floats, or from [Factor].
-func (s *Sum) Add(a, b float64) {
+func (s *Sum) Add(a, b float64) { *s = s.Plus(a, b) }
+
+// Plus is Add for inner loops. A Sum whose address is never taken stays in registers.
+func (s Sum) Plus(a, b float64) Sum {
 	product := a * b
-	s.value += product
-	s.magnitude += math.Abs(product)
-	s.terms++
+	return Sum{s.value + product, s.magnitude + math.Abs(product), s.terms + 1}
 }
 
 // AddNearest is Add for an a that is the float nearest to a number of any size.
@@ -43,19 +44,19 @@ func (s *Sum) AddNearest(a, b float64) {
 }
 
 // Value returns the sum as computed.
-func (s *Sum) Value() float64 { return s.value }
+func (s Sum) Value() float64 { return s.value }
 
 // Error returns more than the distance from Value to the exact sum.
-func (s *Sum) Error() float64 {
+func (s Sum) Error() float64 {
 	// The allowance for underflow is added first, since a subnormal product would be very slow.
 	return (s.magnitude + underflow*0x1p50) * (float64(s.terms+4) * 0x1p-52)
 }
 
 // Above returns an upper bound on the exact sum.
-func (s *Sum) Above() float64 { return s.value + s.Error() }
+func (s Sum) Above() float64 { return s.value + s.Error() }
 
 // Below returns a lower bound on the exact sum.
-func (s *Sum) Below() float64 { return s.value - s.Error() }
+func (s Sum) Below() float64 { return s.value - s.Error() }
 
 // Factor returns x as Add may take it, given its nearest float. That is NaN if x
 // is too small to be held precisely.
