@@ -35,7 +35,7 @@ func reduce(num, den int64) *big.Rat {
 	if num == 0 {
 		return Zero
 	}
-	divisor := int64(binaryGCD(uint64(max(num, -num)), uint64(max(den, -den))))
+	divisor := int64(GCD(uint64(max(num, -num)), uint64(max(den, -den))))
 	if den < 0 {
 		divisor = -divisor
 	}
@@ -44,8 +44,8 @@ func reduce(num, den int64) *big.Rat {
 	return quotient
 }
 
-// binaryGCD is Stein's algorithm, for a, b > 0.
-func binaryGCD(a, b uint64) uint64 {
+// GCD is Stein's binary algorithm, for a, b > 0.
+func GCD(a, b uint64) uint64 {
 	twos := bits.TrailingZeros64(a | b)
 	a >>= bits.TrailingZeros64(a)
 	for b != 0 && a != 1 {

@@ -7,7 +7,8 @@ package fraction
 
 import (
 	"math/big"
-	"math/bits"
+
+	"github.com/tailrisk/tailrisk/internal/num/exact"
 )
 
 var one = big.NewInt(1)
@@ -117,7 +118,7 @@ func (w *Scratch) Expand(z, num, den, multiple *big.Int) {
 func (w *Scratch) cofactors(a, b *big.Int) (forA, forB *big.Int) {
 	switch {
 	case a.IsUint64() && b.IsUint64():
-		g := gcd64(a.Uint64(), b.Uint64())
+		g := exact.GCD(a.Uint64(), b.Uint64())
 		return w.left.SetUint64(b.Uint64() / g), w.right.SetUint64(a.Uint64() / g)
 	case isPowerOfTwo(a) && isPowerOfTwo(b):
 		shift := b.BitLen() - a.BitLen()
@@ -149,14 +150,3 @@ func isOne(a *big.Int) bool {
 }
 
 func isPowerOfTwo(a *big.Int) bool { return int(a.TrailingZeroBits()) == a.BitLen()-1 }
-
-// gcd64 is Stein's binary algorithm, for positive a and b.
-func gcd64(a, b uint64) uint64 {
-	twos := bits.TrailingZeros64(a | b)
-	a >>= bits.TrailingZeros64(a)
-	for b != 0 && a != 1 {
-		b >>= bits.TrailingZeros64(b)
-		a, b = min(a, b), max(a, b)-min(a, b)
-	}
-	return a << twos
-}

@@ -3,6 +3,8 @@ package fraction
 import (
 	"context"
 	"math/big"
+
+	"github.com/tailrisk/tailrisk/internal/num/exact"
 )
 
 var zero = new(big.Rat).SetInt64(0)
@@ -61,7 +63,7 @@ func (w *Scratch) reduce(num, den, shared *big.Int) *big.Rat {
 	w.left.Abs(num).Rsh(&w.left, num.TrailingZeroBits())
 	w.right.Rsh(shared, shared.TrailingZeroBits())
 	if w.left.IsUint64() && w.right.IsUint64() {
-		w.divisor.SetUint64(gcd64(w.right.Uint64(), w.left.Uint64()))
+		w.divisor.SetUint64(exact.GCD(w.right.Uint64(), w.left.Uint64()))
 	} else {
 		w.divisor.GCD(nil, nil, &w.left, &w.right)
 	}

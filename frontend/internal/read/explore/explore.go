@@ -22,15 +22,15 @@ func Build(ctx context.Context, compile func() *Network, textBytes int, o source
 		return nil, err
 	}
 	x := newExplorer(ctx, n, o)
-	x.crew = newCrew(compile, textBytes)
+	x.pool = newWorkerPool(compile, textBytes)
 	return x.build()
 }
 
 // An explorer numbers the states, and writes down their choices. It takes the states in order.
 type explorer struct {
-	// The expander is the explorer's own, for the states that the crew has not expanded.
+	// The expander is the explorer's own, for the states that no worker has expanded.
 	*expander
-	crew    crew
+	pool    workerPool
 	options source.Options
 
 	states   stateSet
@@ -63,12 +63,12 @@ func (x *explorer) build() (m *mdp.MDP, err error) {
 
 func (x *explorer) explore() {
 	for x.out.rows.states < x.states.count {
-		if !x.exploreWithCrew() {
+		if !x.exploreInParallel() {
 			x.exploreUpTo(x.out.rows.states + 1)
 		}
 	}
 	x.current = -1
-	x.crew = crew{}
+	x.pool = workerPool{}
 }
 
 // exploreUpTo expands and adds the next states, one at a time, until so many are done.

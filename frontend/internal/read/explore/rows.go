@@ -2,6 +2,7 @@ package explore
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
 	"github.com/tailrisk/tailrisk/internal/sys/parallel"
@@ -72,7 +73,7 @@ func (r *rows) moveTo(m *mdp.MDP, pause func()) {
 	m.ChoiceStart, m.BranchStart = make([]int32, r.states+1), make([]int32, r.choices+1)
 	m.Action, m.Target, m.Prob = make([]int32, r.choices), make([]int32, r.branches), make([]uint32, r.branches)
 	m.Probabilities = r.probabilities
-	blocks := append(r.full, r.open)
+	blocks := append(slices.Clip(r.full), r.open)
 	parallel.For(len(blocks), func(k int) {
 		pause()
 		blocks[k].decode(m)

@@ -37,12 +37,12 @@ func FromRat(x *big.Rat) Number {
 
 // reduced returns num/den, for den > 0.
 func reduced(num, den int64) Number {
+	if num == 0 {
+		return Number{den: 1}
+	}
 	if den != 1 {
-		a, b := max(num, -num), den
-		for b != 0 {
-			a, b = b, a%b
-		}
-		num, den = num/a, den/a
+		common := int64(exact.GCD(uint64(den), uint64(max(num, -num))))
+		num, den = num/common, den/common
 	}
 	if fits(num) && fits(den) {
 		return Number{num: num, den: den}
