@@ -3,6 +3,7 @@ package terminal
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/tailrisk/tailrisk/cmd/internal/output/phrase"
@@ -90,19 +91,59 @@ func rules(w io.Writer, s Style, strategy *frontend.Strategy) {
 		return
 	}
 	table, branch := Table{Indent: indent}, ""
-	for _, rule := range rules {
+	states := abridged(rules, max(s.Width-20, 100))
+	for i, rule := range rules {
 		if rule.Branch != branch {
 			branch = rule.Branch
 			table.Write(w, s)
 			table = Table{Indent: indent + indent}
 			s.Paragraph(w, indent, branch)
 		}
-		table.Add(Cell{Text: shorten(Clean(rule.State), max(s.Width-20, 100))}, Cell{Text: "→", Ink: Faint}, Cell{Text: rule.Action})
+		table.Add(Cell{Text: states[i]}, Cell{Text: "→", Ink: Faint}, Cell{Text: rule.Action})
 	}
 	table.Write(w, s)
 	if total > len(rules) {
 		fmt.Fprintln(w, indent+s.Paint(Faint, "… and "+phrase.Count(total-len(rules))+" more; --strategy FILE writes them all"))
 	}
+}
+
+// abridged returns the states of some rules. Where one is wider than width, it leaves out
+// the last variables, except those that tell it from another of the states.
+func abridged(rules []frontend.Rule, width int) (states []string) {
+	const separator, gap = ", ", "…"
+	var assignments [][]string
+	telling := map[int]bool{}
+	for _, rule := range rules {
+		own := strings.Split(Clean(rule.State), separator)
+		for _, other := range assignments {
+			for i := range min(len(own), len(other)) {
+				if own[i] != other[i] {
+					telling[i] = true
+					break
+				}
+			}
+		}
+		assignments = append(assignments, own)
+	}
+	for _, own := range assignments {
+		room := width + len(separator)
+		for i := range own {
+			if telling[i] {
+				room -= columns(own[i] + separator)
+			}
+		}
+		for i := range own {
+			if telling[i] {
+				continue
+			}
+			room -= columns(own[i] + separator)
+			if room < 0 {
+				own[i] = gap
+			}
+		}
+		states = append(states, strings.Join(slices.Compact(own), separator))
+	}
+	return states
 }
 
 // headline writes a word in ink, and a sentence after it.

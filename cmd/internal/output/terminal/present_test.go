@@ -118,3 +118,16 @@ clp      between 1.25 and     12 exact, 3 repaired
 		t.Errorf("got\n%s", &b)
 	}
 }
+
+func TestLongStatesKeepWhatTellsThemApart(t *testing.T) {
+	rules := []frontend.Rule{{State: "a=0, b=0, c=0, d=0, e=0, f=0"}, {State: "a=0, b=0, c=0, d=0, e=0, f=1"}, {State: "a=0, b=0, c=0, d=1, e=1, f=1"}}
+	for width, want := range map[int]string{
+		28: "a=0, b=0, c=0, d=0, e=0, f=0; a=0, b=0, c=0, d=0, e=0, f=1; a=0, b=0, c=0, d=1, e=1, f=1",
+		13: "a=0, …, d=0, …, f=0; a=0, …, d=0, …, f=1; a=0, …, d=1, …, f=1",
+		1:  "…, d=0, …, f=0; …, d=0, …, f=1; …, d=1, …, f=1",
+	} {
+		if got := strings.Join(abridged(rules, width), "; "); got != want {
+			t.Errorf("in %d columns: %s", width, got)
+		}
+	}
+}
