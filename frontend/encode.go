@@ -32,6 +32,8 @@ type EncodeOptions struct {
 	// in order; or one for every CVaR term, of which the others' are ignored. An LP
 	// needs them, and so does a total or a horizon; any other formula without them leaves them free.
 	Thresholds []*big.Rat
+	// Warn, if not nil, is called once, before anything is written, with the doubts about the query that Check has too.
+	Warn func(warnings []string)
 }
 
 // Encode writes a query for another solver, as a formula in SMT-LIB or an LP in
@@ -41,13 +43,12 @@ func Encode(ctx context.Context, w io.Writer, m *model.Model, text string, o Enc
 	if o.Format != "mps" && o.Format != "smt2" {
 		return fmt.Errorf("there is no format %q; use mps or smt2", o.Format)
 	}
-	text, err := asQuery(ctx, unseal(m), text)
+	q, err := bindAsQuery(unseal(m), text, query.Options{Stop: ctx.Err})
 	if err != nil {
 		return err
 	}
-	q, err := query.BindWith(unseal(m), text, query.Options{Stop: ctx.Err})
-	if err != nil {
-		return err
+	if o.Warn != nil {
+		o.Warn(q.Notes)
 	}
 	g := goal.New(q)
 	shape, err := o.shape(g)

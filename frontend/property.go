@@ -10,6 +10,7 @@ import (
 
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
 	"github.com/tailrisk/tailrisk/frontend/internal/property"
+	"github.com/tailrisk/tailrisk/frontend/internal/query"
 	"github.com/tailrisk/tailrisk/frontend/model"
 	"github.com/tailrisk/tailrisk/internal/num/algebraic"
 	"github.com/tailrisk/tailrisk/internal/num/directed"
@@ -53,19 +54,23 @@ func Translate(ctx context.Context, m *model.Model, text string) (*Translation, 
 	}, nil
 }
 
-// asQuery returns the query that stands for a text where nothing can reinterpret its answer.
-func asQuery(ctx context.Context, m *mdp.MDP, text string) (string, error) {
+// bindAsQuery binds the query that stands for a text where nothing can reinterpret its answer.
+func bindAsQuery(m *mdp.MDP, text string, o query.Options) (*query.Query, error) {
 	if !IsProperty(text) {
-		return text, nil
+		return query.BindWith(m, text, o)
 	}
-	t, err := property.Translate(m, text, ctx.Err)
+	t, err := property.Translate(m, text, o.Stop)
 	switch {
 	case err != nil:
-		return "", err
+		return nil, err
 	case t.Model != m || t.Relation != "" || slices.Contains(t.Complement, true):
-		return "", fmt.Errorf("this takes a query, and the property is only answered by way of one:  %s", t.Query)
+		return nil, fmt.Errorf("this takes a query, and the property is only answered by way of one:  %s", t.Query)
 	}
-	return t.Query, nil
+	q, err := query.BindWith(m, t.Query, o)
+	if err == nil {
+		q.Notes = withNotes(q.Notes, t)
+	}
+	return q, err
 }
 
 // blame keeps a fault in the query from pointing at a place in the property.
@@ -150,7 +155,7 @@ func (t *Translation) Interpret(r *Result) {
 		return
 	}
 	r.Query, r.Name, r.Translated = t.given, meaning.Name, t.Query
-	r.Warnings = t.withNotes(r.Warnings)
+	r.Warnings = withNotes(r.Warnings, meaning)
 	if meaning.Model.InitialExpression == mdp.AnyInitial {
 		r.Initial = mdp.AnyInitial
 	}
@@ -167,8 +172,8 @@ func (t *Translation) Interpret(r *Result) {
 	}
 }
 
-func (t *Translation) withNotes(warnings []string) []string {
-	for _, note := range t.meaning.Notes {
+func withNotes(warnings []string, t *property.Translation) []string {
+	for _, note := range t.Notes {
 		if !slices.Contains(warnings, note) {
 			warnings = append(warnings, note)
 		}
@@ -225,7 +230,7 @@ func (t *Translation) interpretFrontier(f *Frontier) *Frontier {
 	}
 	read := *f
 	read.Query, read.Name, read.Translated = t.given, t.meaning.Name, t.Query
-	read.Warnings = t.withNotes(slices.Clone(f.Warnings))
+	read.Warnings = withNotes(slices.Clone(f.Warnings), t.meaning)
 	read.Axes, read.Points, read.Corners = slices.Clone(f.Axes), slices.Clone(f.Points), slices.Clone(f.Corners)
 	read.Jumps, read.Witnesses = slices.Clone(f.Jumps), slices.Clone(f.Witnesses)
 	for axis, complement := range t.meaning.Complement {

@@ -126,15 +126,11 @@ func (s *Strategy) WithQuery(ctx context.Context, text string) (*Strategy, error
 // bindFixed reads a query about a given strategy, which was made for its own query. Only in
 // that query does "= ?" mean what it means in a search.
 func bindFixed(ctx context.Context, m *mdp.MDP, text, own string) (*query.Query, error) {
-	text, err := asQuery(ctx, m, text)
-	if err != nil {
-		return nil, err
-	}
-	q, err := query.BindWith(m, text, query.Options{Fixed: true, Showing: true, Stop: ctx.Err})
+	q, err := bindAsQuery(m, text, query.Options{Fixed: true, Showing: true, Stop: ctx.Err})
 	if err != nil || q.SidedText() == own || !slices.ContainsFunc(q.Terms, func(t query.Term) bool { return t.Shown }) {
 		return q, err
 	}
-	return query.BindWith(m, text, query.Options{Fixed: true, Stop: ctx.Err})
+	return bindAsQuery(m, text, query.Options{Fixed: true, Stop: ctx.Err})
 }
 
 func validStrategy(ctx context.Context, q *query.Query, s *strategy.Strategy, warnings []string) (*Strategy, error) {

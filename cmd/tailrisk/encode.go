@@ -34,7 +34,7 @@ func newEncodeCommand(a *app) *cobra.Command {
 		Use:   "encode MODEL QUERY",
 		Short: "Write a query as an LP or a formula, for any other solver",
 		Long: `Write a query as a linear program in free MPS, or as an SMT-LIB 2 formula over
-the reals. Nothing is rounded: rows of the LP are scaled to whole numbers.
+the reals. Fractions stay exact: rows of the LP are scaled to whole numbers.
 
 The formula is satisfiable exactly when the query is. The LP needs a threshold
 for each CVaR term, in order: the query is satisfiable exactly when the LP is
@@ -68,7 +68,7 @@ MPS files minimise, so the objective of a max term is negated.`,
 }
 
 func (c *encodeCommand) options() (frontend.EncodeOptions, error) {
-	o := frontend.EncodeOptions{Format: c.format, Thresholds: make([]*big.Rat, len(c.thresholds))}
+	o := frontend.EncodeOptions{Format: c.format, Thresholds: make([]*big.Rat, len(c.thresholds)), Warn: c.warnAll}
 	if o.Format == "" {
 		_, extension, _ := text.SplitName(c.out)
 		o.Format = map[string]string{".mps": "mps", ".smt2": "smt2"}[extension]
