@@ -108,7 +108,7 @@ func (s *session) check(ctx context.Context, q *query.Query) (*Result, error) {
 	r, record := s.newResult(ctx, q, a), s.solver.Record()
 	r.Effort = Effort{Boxes: a.Boxes, Pricings: a.Pricings, LPs: record.LPs - before.LPs, Formulas: record.Formulas - before.Formulas}
 	if r.Verdict == Unsat {
-		if r.Conflict, err = s.explain(ctx, g); err != nil {
+		if r.Conflict, err = s.explain(ctx, a.Theorem); err != nil {
 			return nil, err
 		}
 		r.Fallbacks = s.solver.Record().Fallbacks

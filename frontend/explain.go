@@ -1,9 +1,9 @@
 package frontend
 
 import (
+	"cmp"
 	"context"
 
-	"github.com/tailrisk/tailrisk/frontend/internal/goal"
 	"github.com/tailrisk/tailrisk/frontend/internal/search"
 	"github.com/tailrisk/tailrisk/frontend/internal/verify"
 )
@@ -16,7 +16,8 @@ const (
 )
 
 // explain returns the conflict of a refuted goal, or nil if that is too slow to find.
-func (s *session) explain(ctx context.Context, g *goal.Goal) (*Conflict, error) {
+func (s *session) explain(ctx context.Context, refuted *verify.Theorem) (*Conflict, error) {
+	g := refuted.Goal()
 	o := search.Options{Precision: min(s.options.Precision, coarsestPrecision)}
 	if !s.options.Explain {
 		hasChoice := verify.OneStrategy(s.m) == nil
@@ -29,7 +30,7 @@ func (s *session) explain(ctx context.Context, g *goal.Goal) (*Conflict, error) 
 	if found == nil {
 		return nil, err
 	}
-	conflict := &Conflict{}
+	conflict := &Conflict{Proof: proofOf(cmp.Or(found.Refutation, refuted))}
 	for _, t := range found.Terms {
 		conflict.Terms = append(conflict.Terms, t.Source)
 	}

@@ -59,7 +59,7 @@ type Result struct {
 	// Approx is the optimum as a float, for plotting.
 	Approx *float64 `json:"approx,omitempty"`
 
-	// Proof covers all that the result claims, which for Unknown is its Bounds.
+	// Proof covers all that the result claims, which for Unknown is its Bounds. A Conflict has its own.
 	Proof     Proof              `json:"proof"`
 	Method    Method             `json:"method"`
 	Backend   string             `json:"backend"`
@@ -158,6 +158,9 @@ type Conflict struct {
 	Terms []int `json:"terms"`
 	// Relief, if found, says how far one of them would have to give.
 	Relief *Relief `json:"relief,omitempty"`
+	// Proof is that of the Terms' conflict, which may be Trusted although the result is Checked.
+	// It is empty in a result that was stored without it.
+	Proof Proof `json:"proof,omitempty"`
 }
 
 // A Relief is a bound that a term can have beside the rest of its Conflict.

@@ -141,14 +141,16 @@ type Conflict struct {
 	Terms []goal.Term
 	// Relief, if set, is a weaker bound for the last term, with which all can be met.
 	Relief *big.Rat
+	// Refutation says that the terms cannot be met. It is nil if they are all the goal's bounds.
+	Refutation *verify.Theorem
 }
 
 // Explain finds a conflict among the bounds of a goal that is refuted, by leaving
 // them out one at a time. It returns nil if some part is not settled within the options' limits.
 func (sp *Space) Explain(ctx context.Context, g *goal.Goal, o Options) (*Conflict, error) {
-	terms := g.Bounded().Terms
-	for i := len(terms) - 1; i >= 0 && len(terms) > 1; i-- {
-		others := slices.Delete(slices.Clone(terms), i, i+1)
+	c := &Conflict{Terms: g.Bounded().Terms}
+	for i := len(c.Terms) - 1; i >= 0 && len(c.Terms) > 1; i-- {
+		others := slices.Delete(slices.Clone(c.Terms), i, i+1)
 		a, err := sp.Solve(ctx, g.With(others), o)
 		switch {
 		case isRefusal(err):
@@ -156,19 +158,20 @@ func (sp *Space) Explain(ctx context.Context, g *goal.Goal, o Options) (*Conflic
 		case err != nil:
 			return nil, err
 		case a.Claim().Upper.Refuted:
-			terms = others
+			c.Terms, c.Refutation = others, a.Theorem
 		case !a.Claim().Sat:
 			return nil, nil
 		}
 	}
-	relaxed := slices.Clone(terms)
+	relaxed := slices.Clone(c.Terms)
 	relaxed[len(relaxed)-1].Bound = nil
 	a, err := sp.Solve(ctx, g.With(relaxed), o)
 	if isRefusal(err) {
-		return &Conflict{Terms: terms}, nil
+		return c, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &Conflict{terms, a.Claim().Lower}, nil
+	c.Relief = a.Claim().Lower
+	return c, nil
 }

@@ -212,6 +212,9 @@ func Conflict(r *frontend.Result) []string {
 	case len(terms) > 2:
 		sentences[0], beside = List(terms)+" cannot be met together, but can without any one.", " beside the others."
 	}
+	if r.Conflict.Proof == frontend.Trusted {
+		sentences = append(sentences, "That conflict is trusted, not proved: it rests on a solver's word.")
+	}
 	if relief := r.Conflict.Relief; relief != nil {
 		t := r.Terms[relief.Term]
 		sentences = append(sentences, Measure(t)+" "+t.Relation+" "+relaxed(t, relief.Bound)+" can be met"+beside)
