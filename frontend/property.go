@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"strings"
 
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
 	"github.com/tailrisk/tailrisk/frontend/internal/property"
@@ -245,7 +246,10 @@ func (t *Translation) interpretFrontier(f *Frontier) *Frontier {
 func (f *Frontier) complement(axis int) {
 	term := &f.Axes[axis]
 	opposite := map[string]string{"max": "min", "min": "max"}[term.Relation]
-	term.Text, term.Relation = opposite+" 1 -"+term.Text[len(term.Relation):], opposite
+	for _, text := range []*string{&term.Text, &term.Typed} {
+		*text = opposite + " 1 -" + strings.TrimPrefix(*text, term.Relation)
+	}
+	term.Relation = opposite
 	for _, pairs := range [][][2]Number{f.Points, f.Corners} {
 		for i := range pairs {
 			pairs[i][axis] = oneMinus(pairs[i][axis])
