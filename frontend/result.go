@@ -107,7 +107,7 @@ type Term struct {
 	// Text is the whole term, as in `CVaR(1/20){"gain"} >= 2`.
 	Text string `json:"term"`
 	// Typed is Text with its numbers as the query has them, as in `CVaR(5%){"gain"} >= 2.0`.
-	Typed string `json:"-"`
+	Typed string `json:"typed,omitempty"`
 	// Measure is "E", "VaR", "CVaR" or "P". VaR and CVaR have a Level, and P an Event.
 	Measure string  `json:"measure"`
 	Level   *Number `json:"level,omitempty"`

@@ -43,7 +43,8 @@ class Term:
     """One term of a query, and what the strategy achieves for it."""
 
     def __init__(self, data: Json) -> None:
-        self.text: str = data["term"]
+        self.text: str = data["typed"]
+        """The term, with its numbers as the query has them."""
         self.achieved = exact(data.get("achieved"))
         """The figure, if it is known exactly and is rational."""
         self.between = pair(data.get("between"))
@@ -151,7 +152,7 @@ class Frontier(Answer):
             return "irrational" if x is None else show(float(x))
 
         # There are no axes if the time ran out before the query was read.
-        first, second = [axis["term"] for axis in self.json.get("axes") or []] or ["", ""]
+        first, second = [axis["typed"] for axis in self.json.get("axes") or []] or ["", ""]
         return [(first, second), *((cell(x), cell(y)) for x, y in self.points)]
 
 
@@ -177,6 +178,10 @@ class Verification(Answer):
         super().__init__(data)
         self.holds: bool = data["holds"]
         self.claim: str = data["claim"]
+        for term in data.get("terms") or []:
+            # A claim quotes an optimised term without its max or min.
+            aim = term["relation"] + " "
+            self.claim = self.claim.replace(term["term"].removeprefix(aim), term["typed"].removeprefix(aim))
 
     def __bool__(self) -> bool:
         return self.holds

@@ -28,6 +28,15 @@ def test_an_optimum_has_its_figures(model: tailrisk.Model) -> None:
     assert result.distribution == [(Fraction(1, 40), (0,)), (Fraction(3, 4), (5,)), (Fraction(9, 40), (10,))]
 
 
+def test_numbers_are_shown_as_typed(model: tailrisk.Model, tmp_path: Path) -> None:
+    proof = tmp_path / "proof.json"
+    result = model.check('reach "done": max CVaR(5%) & E >= 6.2', certificate=proof)
+    assert [term.text for term in result.terms] == ['max CVaR(5%){"gain"}', 'E{"gain"} >= 6.2']
+    for answer in [result, model.verify(proof), model.frontier('reach "done": max E & max CVaR(5%)', points=2)]:
+        assert "CVaR(5%)" in repr(answer)
+        assert "1/20" not in repr(answer)
+
+
 def test_unsat_is_an_answer(model: tailrisk.Model) -> None:
     result = model.check('reach "done": E >= 10')
     assert (result.verdict, result.value, result.approx, result.strategy) == ("unsat", None, None, None)

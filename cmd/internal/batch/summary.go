@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,7 +14,6 @@ import (
 	"github.com/tailrisk/tailrisk/cmd/internal/output/plot"
 	"github.com/tailrisk/tailrisk/cmd/internal/output/terminal"
 	"github.com/tailrisk/tailrisk/frontend"
-	"github.com/tailrisk/tailrisk/internal/num/exact"
 )
 
 // mostListed bounds the errors and the unknown answers in a summary. Disagreements are all listed.
@@ -118,22 +116,8 @@ func (o Outcome) WriteLine(w io.Writer, style terminal.Style) {
 	case o.Check != nil:
 		ink, text = terminal.VerdictInk(o.Check.Verdict), phrase.Headline(o.Check)
 	}
-	text, _, _ = strings.Cut(withTypedLevels(text, o.Job.Query), "\n")
+	text, _, _ = strings.Cut(text, "\n")
 	fmt.Fprintln(w, style.Paint(terminal.Faint, o.Name()), style.Paint(ink, o.Status().String()+":"), terminal.Clean(text))
-}
-
-var measureArgument = regexp.MustCompile(`\(\s*(?:[<>]=)?\s*([^()\s]+)\s*\)`)
-
-// withTypedLevels spells the arguments of measures as a query does. A result has lost that on its way through JSON.
-func withTypedLevels(text, query string) string {
-	for _, match := range measureArgument.FindAllStringSubmatch(query, -1) {
-		if x, err := exact.ParsePercent(match[1]); err == nil {
-			for _, lead := range []string{"VaR(", "P(<= ", "P(>= "} {
-				text = strings.ReplaceAll(text, lead+x.RatString()+")", lead+match[1]+")")
-			}
-		}
-	}
-	return text
 }
 
 func sameClaim(a, b *frontend.Result) bool {

@@ -48,10 +48,3 @@ func TestResumedJobsDoNotShortenTheTimeLeft(t *testing.T) {
 		t.Errorf("drew %s", bar)
 	}
 }
-
-func TestALineHasLevelsAsTheyWereTyped(t *testing.T) {
-	got := withTypedLevels("CVaR(1/20)[x] and P(<= 5/2)[(1/20)]", "total (done): min cvar( 5% )[x] & P(<=2.5)[(1/20)] >= 1")
-	if want := "CVaR(5%)[x] and P(<= 2.5)[(1/20)]"; got != want {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
