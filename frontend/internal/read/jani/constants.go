@@ -35,7 +35,7 @@ func (r *reader) constantValue(d *value, use expr.Pos) term {
 	case defined != nil:
 		return r.fixed(defined, r.globals, t, what)
 	case !given:
-		expr.Fail(use, "%s has no value (parameters are not supported)%s", what, r.adviseConstants(name.text))
+		expr.Fail(use, "%s has no value%s", what, r.adviseConstants(name.text))
 	}
 	var e *expr.Expr
 	expr.Within(name.pos, "LoadOptions.Constants "+expr.Clip(name.text+"="+source), func() {

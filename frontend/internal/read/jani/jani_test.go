@@ -139,7 +139,7 @@ func TestGivenConstants(t *testing.T) {
 	model := edited(t, `"int", "value": 1`, `{"kind": "bounded", "base": "int", "lower-bound": 1}`)
 	for _, c := range []struct{ name, value, want string }{
 		{"N", "6/2", "<nil>"},
-		{"n", "2", `m:4:106: the constant "N" has no value (parameters are not supported); give it with LoadOptions.Constants N=...`},
+		{"n", "2", `m:4:106: the constant "N" has no value; give it with LoadOptions.Constants N=...`},
 		{"N", "0", "m:2:24: in LoadOptions.Constants N=0: the value is 0, below its lower bound 1"},
 		{"N", "1.5", "must be an integer"},
 		{"N", "true", "must be an integer, but is a Boolean"},

@@ -80,7 +80,7 @@ func (c *compiler) refuseOpen(needed constant) {
 		hint = " (it has " + expr.Quote(near) + ", which the model does not declare)"
 	}
 	c.lacksValue = true
-	expr.Fail(needed.name.Pos, "the constant %s has no value (parameters are not supported); give it with LoadOptions.Constants %s%s",
+	expr.Fail(needed.name.Pos, "the constant %s has no value; give it with LoadOptions.Constants %s%s",
 		needed.name, expr.Clip(strings.Join(missing, ",")), hint)
 }
 
