@@ -103,6 +103,20 @@ func TestHeadlinesClaimOnlyWhatIsProved(t *testing.T) {
 	}
 }
 
+func TestAChainsProofNamesWhatWasChecked(t *testing.T) {
+	for fields, want := range map[string]string{
+		`"verdict": "sat", "value": "2"`:         "the value of CVaR(1/20)[x >= 2]",
+		`"verdict": "sat", "bounds": ["1", "2"]`: "the bounds on CVaR(1/20)[x >= 2]",
+		`"verdict": "sat"`:                       "that the chain meets every bound",
+		`"verdict": "unsat"`:                     "that the chain misses a bound",
+	} {
+		r := decode[*frontend.Result](t, `{"model": {"type": "dtmc"},`+fields+","+terms+"}")
+		if got := Proof(r); got != "checked in exact arithmetic: "+want {
+			t.Errorf("%s: %s", fields, got)
+		}
+	}
+}
+
 func TestReliefIsRoundedToWhatCanBeMet(t *testing.T) {
 	const almost = "66666666666666666667/100000000000000000003"
 	for term, want := range map[string]string{"1": "E[x >= 2] >= 0.66666666 can be met beside the other.", "2": "E[y] <= 0.66666667 can be met beside the other."} {

@@ -255,11 +255,25 @@ func Proof(r *frontend.Result) string {
 	case r.Proof == frontend.Trusted:
 		return fmt.Sprintf("trusted: %s rests on the word of %s", negative, r.Backend)
 	case isChain(r):
-		checked = []string{"the chain's figures"}
+		checked = []string{chainClaim(r)}
 	case negative != "":
 		checked = append(checked, negative)
 	}
 	return "checked in exact arithmetic: " + strings.Join(checked, ", and ")
+}
+
+// chainClaim is what a result says about a Markov chain, which has no strategies to compare.
+func chainClaim(r *frontend.Result) string {
+	_, measure := Optimised(r)
+	switch {
+	case r.Value != nil:
+		return "the value of " + measure
+	case r.Bounds != nil:
+		return "the bounds on " + measure
+	case r.Verdict == frontend.Unsat:
+		return "that the chain misses a bound"
+	}
+	return "that the chain meets every bound"
 }
 
 // Search says who found a result, and with how much work.
