@@ -136,7 +136,7 @@ func (t *Table) CSV() [][]string {
 	verdict := func(r *frontend.Result) string { return string(r.Verdict) }
 	plain := func(_ Range, value string) string { return value }
 	return t.lay(plain, verdict, append([]string{"approx", "value", "lower", "upper", "proof"}, shown...), func(r row) []string {
-		cells := []string{decimal(r.result.Approx), "", "", "", string(r.result.Proof)}
+		cells := []string{phrase.Decimal(r.result.Approx, nil), "", "", "", string(r.result.Proof)}
 		if r.result.Value != nil {
 			cells[1] = r.result.Value.String()
 		}
@@ -145,21 +145,10 @@ func (t *Table) CSV() [][]string {
 		}
 		figures := make([]string, len(r.result.Terms))
 		for i, term := range r.result.Terms {
-			figures[i] = decimal(term.Approx)
-			if term.Approx == nil && term.Achieved != nil { // It is infinite, or too large for a float.
-				figures[i] = term.Achieved.String()
-			}
+			figures[i] = phrase.Decimal(term.Approx, term.Achieved)
 		}
 		return append(cells, r.underShown(shown, figures)...)
 	})
-}
-
-func decimal(x *float64) string {
-	const digits = 15
-	if x == nil {
-		return ""
-	}
-	return exact.Decimal(exact.FromFloat(*x), digits)
 }
 
 // Plot draws the optimum against the first constant, with a line for each query and each

@@ -148,3 +148,16 @@ func List(items []string) string {
 	}
 	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
 }
+
+// Decimal writes a figure for a program to read. One that has no float, being infinite or
+// too large, is written in full if it is known.
+func Decimal(approx *float64, figure *frontend.Number) string {
+	const floatDigits = 15
+	switch {
+	case approx != nil:
+		return exact.Decimal(exact.FromFloat(*approx), floatDigits)
+	case figure != nil:
+		return figure.String()
+	}
+	return ""
+}

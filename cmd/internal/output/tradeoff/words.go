@@ -128,6 +128,7 @@ func rat(n frontend.Number) *big.Rat {
 }
 
 // CSV returns a heading and a row for each point: its figures as decimals, and then in full.
+// A decimal for each term that the query only shows follows them.
 func CSV(f *frontend.Frontier) [][]string {
 	const floatDigits = 17
 	// Programs read the headings, so they are spelt as in JSON.
@@ -139,6 +140,18 @@ func CSV(f *frontend.Frontier) [][]string {
 	rows := [][]string{{first, second, first + " as a fraction", second + " as a fraction"}}
 	for _, p := range f.Points {
 		rows = append(rows, []string{exact.Decimal(rat(p[0]), floatDigits), exact.Decimal(rat(p[1]), floatDigits), p[0].String(), p[1].String()})
+	}
+	for i, r := range f.Witnesses {
+		for _, t := range r.Terms {
+			if !t.Shown {
+				continue
+			}
+			if i == 0 {
+				t.Typed = ""
+				rows[0] = append(rows[0], phrase.Heading(t))
+			}
+			rows[i+1] = append(rows[i+1], phrase.Decimal(t.Approx, t.Achieved))
+		}
 	}
 	return rows
 }
