@@ -13,6 +13,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/tailrisk/tailrisk/internal/num/algebraic"
 	"github.com/tailrisk/tailrisk/internal/text"
 )
 
@@ -42,7 +43,7 @@ type Claim struct {
 	Infinite string `json:"infinite,omitzero"`
 }
 
-var infinities = map[int]string{1: "inf", -1: "-inf"}
+var infinities = map[int]string{1: algebraic.Infinity(1).String(), -1: algebraic.Infinity(-1).String()}
 
 type grid struct {
 	Unit *big.Rat `json:"unit,omitzero"`
