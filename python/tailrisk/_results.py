@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -171,17 +172,25 @@ class Evaluation(Answer):
         return "every bound is met" if self.holds else "a bound is missed"
 
 
+def as_typed(claim: str, terms: Sequence[Json]) -> str:
+    """Spells the terms that a claim quotes as the query does."""
+    typed: dict[str, str] = {}
+    for term in terms:
+        # A claim quotes an optimised term without its max or min.
+        aim = term["relation"] + " "
+        typed[term["term"].removeprefix(aim)] = term["typed"].removeprefix(aim)
+    # The longest come first, since "E >= 10" begins with "E >= 1".
+    quoted = "|".join(map(re.escape, sorted(typed, key=len, reverse=True)))
+    return re.sub(quoted, lambda match: typed[match[0]], claim) if typed else claim
+
+
 class Verification(Answer):
     """What a certificate claims. It is true if that is proved."""
 
     def __init__(self, data: Json) -> None:
         super().__init__(data)
         self.holds: bool = data["holds"]
-        self.claim: str = data["claim"]
-        for term in data.get("terms") or []:
-            # A claim quotes an optimised term without its max or min.
-            aim = term["relation"] + " "
-            self.claim = self.claim.replace(term["term"].removeprefix(aim), term["typed"].removeprefix(aim))
+        self.claim = as_typed(data["claim"], data.get("terms") or [])
 
     def __bool__(self) -> bool:
         return self.holds

@@ -117,6 +117,13 @@ func TestAChainsProofNamesWhatWasChecked(t *testing.T) {
 	}
 }
 
+func TestATermThatBeginsAnotherDoesNotChangeIt(t *testing.T) {
+	both := []frontend.Term{{Text: "E >= 1", Typed: "E >= 1.0"}, {Text: "E >= 10", Typed: "E >= 1e1"}}
+	if got := AsTyped("E >= 1 & E >= 10", both); got != "E >= 1.0 & E >= 1e1" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestReliefIsRoundedToWhatCanBeMet(t *testing.T) {
 	const almost = "66666666666666666667/100000000000000000003"
 	for term, want := range map[string]string{"1": "E[x >= 2] >= 0.66666666 can be met beside the other.", "2": "E[y] <= 0.66666667 can be met beside the other."} {

@@ -21,7 +21,9 @@ func Term(t frontend.Term) string { return cmp.Or(t.Typed, t.Text) }
 // AsTyped rewrites a text that quotes some terms, or their measures, with the numbers as they were typed.
 func AsTyped(text string, terms []frontend.Term) string {
 	var whole, measures []string
-	for _, t := range terms {
+	// The longest come first, since "E >= 10" begins with "E >= 1".
+	longestFirst := func(a, b frontend.Term) int { return len(b.Text) - len(a.Text) }
+	for _, t := range slices.SortedFunc(slices.Values(terms), longestFirst) {
 		whole = append(whole, t.Text, Term(t))
 		measure, _ := split(t, t.Text)
 		measures = append(measures, measure, Measure(t))
