@@ -45,9 +45,9 @@ python-test: deps
 api:
 	cd scripts/api && go test -count=1 . && go run . ../.. released.txtar
 
-# The first check keeps a break from being stored, and the second shows that the description is true.
+# The check comes first, so that no break is stored.
 api-release: api
-	cd scripts/api && go run . -write ../.. released.txtar && go run . ../.. released.txtar
+	cd scripts/api && go run . -write ../.. released.txtar
 
 # The tables of docs/benchmarks.md.
 bench: build

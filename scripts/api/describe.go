@@ -19,7 +19,7 @@ type describer struct {
 
 // describe returns Go source with the exported API of p, and nothing that a user
 // cannot observe. An API that names a hidden type or has a generic type is beyond
-// it: the check then fails on the new description.
+// it: the check then fails.
 func describe(p *types.Package) ([]byte, error) {
 	d := &describer{pkg: p, imports: map[string]bool{}}
 	for _, name := range p.Scope().Names() {
@@ -74,9 +74,12 @@ func (d *describer) declareConstant(c *types.Const) {
 }
 
 func (d *describer) declareType(name *types.TypeName) {
-	t := name.Type()
-	if name.IsAlias() {
-		d.line("type %s = %s", name.Name(), d.spell(types.Unalias(t)))
+	t := types.Unalias(name.Type())
+	// The alias of a hidden type is all that users know of that type, so it is described as one of our own.
+	named, isNamed := t.(*types.Named)
+	isHidden := isNamed && named.Obj().Pkg() != nil && isInternal(named.Obj().Pkg().Path())
+	if name.IsAlias() && !isHidden {
+		d.line("type %s = %s", name.Name(), d.spell(t))
 		return
 	}
 	if fields, isStruct := t.Underlying().(*types.Struct); isStruct {

@@ -61,21 +61,14 @@ func (m module) publicPackages() ([]*types.Package, error) {
 	return packages, nil
 }
 
-// describedPackages reads a stored description. What that only imports comes from m.
-func (m module) describedPackages(path string) ([]*types.Package, error) {
-	archive, err := txtar.ParseFile(path)
-	if err != nil {
-		return nil, err
-	}
-	if len(archive.Files) == 0 {
-		return nil, fmt.Errorf("%s describes no package", path)
-	}
+// describedPackages type-checks a description. What that only imports comes from m.
+func (m module) describedPackages(archive *txtar.Archive) ([]*types.Package, error) {
 	d := description{files: archive.Files, compiled: m.importer(), checked: map[string]*types.Package{}}
 	var packages []*types.Package
 	for _, file := range archive.Files {
 		p, err := d.Import(file.Name)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
+			return nil, err
 		}
 		packages = append(packages, p)
 	}

@@ -33,30 +33,51 @@ func main() {
 	}
 }
 
-func store(m module, path string) error {
+// archive returns the description of m's API.
+func (m module) archive() (*txtar.Archive, error) {
 	packages, err := m.publicPackages()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	archive := &txtar.Archive{Comment: []byte("The exported API of the last release. `make api-release` writes this file.\n\n")}
 	for _, p := range packages {
 		source, err := describe(p)
 		if err != nil {
-			return fmt.Errorf("cannot describe %s: %w", p.Path(), err)
+			return nil, fmt.Errorf("cannot describe %s: %w", p.Path(), err)
 		}
 		archive.Files = append(archive.Files, txtar.File{Name: p.Path(), Data: source})
+	}
+	return archive, nil
+}
+
+func store(m module, path string) error {
+	archive, err := m.archive()
+	if err != nil {
+		return err
 	}
 	return os.WriteFile(path, txtar.Format(archive), 0o666)
 }
 
+// check compares two descriptions, since apidiff would take an alias of a hidden type for another type.
 func check(m module, path string) error {
-	released, err := m.describedPackages(path)
+	stored, err := txtar.ParseFile(path)
 	if err != nil {
 		return err
 	}
-	current, err := m.publicPackages()
+	if len(stored.Files) == 0 {
+		return fmt.Errorf("%s describes no package", path)
+	}
+	released, err := m.describedPackages(stored)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	archive, err := m.archive()
 	if err != nil {
 		return err
+	}
+	current, err := m.describedPackages(archive)
+	if err != nil {
+		return fmt.Errorf("the module's API cannot be described: %w", err)
 	}
 	var breaks strings.Builder
 	report := apidiff.ModuleChanges(&apidiff.Module{Packages: released}, &apidiff.Module{Packages: current})

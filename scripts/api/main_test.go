@@ -11,6 +11,7 @@ const library = `package library
 
 import hidden "example.com/m/internal/old"
 
+type Fault = hidden.Fault
 const Half = 0.5
 
 type Sealed hidden.Thing
@@ -34,8 +35,8 @@ func TestOnlyIncompatibleChangesFail(t *testing.T) {
 		}
 	}
 	write("go.mod", "module example.com/m\ngo 1.26\n")
-	write("internal/old/thing.go", "package thing\ntype Thing struct{ parts []int }")
-	write("internal/moved/thing.go", "package thing\ntype Thing struct{ pieces []string }")
+	write("internal/old/thing.go", "package thing\ntype Thing struct{ parts []int }\ntype Fault struct{ Line int }\ntype Bare struct{}")
+	write("internal/moved/thing.go", "package thing\ntype Thing struct{ pieces []string }\ntype Fault struct{ Line int }")
 	write("library.go", library)
 	stored := filepath.Join(dir, "released.txtar")
 	if err := store(module(dir), stored); err != nil {
@@ -46,6 +47,7 @@ func TestOnlyIncompatibleChangesFail(t *testing.T) {
 		{"X, y int", "X, Z int", ""},
 		{"X, y int", "x, y int", "Point.X: removed"},
 		{"X, y int", "X int; y []int", "comparable"},
+		{"hidden.Fault", "hidden.Bare", "Line: removed"},
 		{"0.5", "0.25", "Half: value changed"},
 		{"(Point) Norm", "(*Point) Norm", "Norm: removed"},
 		{"error }", "error; Close() }", "Solver.Close: added"},
