@@ -136,23 +136,31 @@ func (c Claim) respectedBy(g *goal.Goal, only *Evaluation) bool {
 }
 
 // Range returns the claim's bounds on g's optimum. For a side of which it says
-// nothing, that is the end of the payoffs' range.
+// nothing, or less than is plain, that is the end of the payoffs' range.
 func (c Claim) Range(g *goal.Goal) (lower, upper algebraic.Number) {
 	if c.Infinite != 0 {
 		return algebraic.Infinity(c.Infinite), algebraic.Infinity(c.Infinite)
 	}
 	least, greatest := g.FigureRange(g.Terms[g.Optimised()])
 	lower, upper = algebraic.Infinity(-1), algebraic.Infinity(1)
-	if x := cmp.Or(c.Upper.Value, greatest); x != nil {
+	if x := tighter(c.Upper.Value, greatest, exact.Min); x != nil {
 		upper = algebraic.FromRat(x)
 	}
-	if x := cmp.Or(c.Lower, least); x != nil {
+	if x := tighter(c.Lower, least, exact.Max); x != nil {
 		lower = algebraic.FromRat(x)
 	}
 	if lower.Cmp(upper) > 0 {
 		lower = upper
 	}
 	return lower, upper
+}
+
+// tighter picks one of two bounds, of which nil is none.
+func tighter(a, b *big.Rat, pick func(a, b *big.Rat) *big.Rat) *big.Rat {
+	if a == nil || b == nil {
+		return cmp.Or(a, b)
+	}
+	return pick(a, b)
 }
 
 // Goal returns what the claim is about.
@@ -181,8 +189,10 @@ func (t *Theorem) Optimum() *algebraic.Number {
 		return nil
 	case t.evidence.TrustedOptimal:
 		return new(t.evidence.Witness.Lower(g, g.Terms[g.Optimised()]))
-	case c.Upper.Value != nil && exact.Equal(c.Lower, c.Upper.Value):
-		return new(algebraic.FromRat(c.Lower))
+	case c.Upper.Value != nil:
+		if _, upper := c.Range(g); upper.Cmp(algebraic.FromRat(c.Lower)) == 0 {
+			return &upper
+		}
 	}
 	return nil
 }

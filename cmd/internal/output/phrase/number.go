@@ -67,6 +67,10 @@ func Rounded(v float64) string {
 
 // Percent writes a probability that was computed in floating point.
 func Percent(p float64) string {
+	// Near the least float, a probability is mostly the allowance for underflow.
+	if 0 < p && p < 1e-280 {
+		return "≈0%"
+	}
 	text := strconv.FormatFloat(100*p, 'g', 3, 64)
 	if text == "100" && p < 1-1e-12 {
 		text = ">99.9"
