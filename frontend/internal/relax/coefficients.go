@@ -7,6 +7,7 @@ import (
 	"github.com/tailrisk/tailrisk/frontend/internal/goal"
 	"github.com/tailrisk/tailrisk/frontend/internal/mecpayoff"
 	"github.com/tailrisk/tailrisk/internal/num/algebraic"
+	"github.com/tailrisk/tailrisk/internal/num/directed"
 	"github.com/tailrisk/tailrisk/internal/num/exact"
 )
 
@@ -130,7 +131,11 @@ func (f *Function) Estimate(p *mecpayoff.Point) float64 {
 	if p == p.Class.Dominant {
 		return f.float[p.Class.Index]
 	}
-	return f.In(p.Class).Estimate(p)
+	if estimate := f.In(p.Class).Estimate(p); directed.Finite(estimate) {
+		return estimate
+	}
+	// A payoff may be outside the range of floats where f is not, as when f is a probability.
+	return f.Float(p)
 }
 
 // Mean returns about E[f], for the masses of dominant points by class.
