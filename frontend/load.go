@@ -51,7 +51,7 @@ func Load(ctx context.Context, path string, o LoadOptions) (*model.Model, error)
 	}
 	if len(o.Queries) > 0 && o.StopAt == "" {
 		options.ProposeStop = func(outline *mdp.MDP) string { return commonTarget(ctx, outline, o.Queries) }
-		options.OnlyAdvise = !o.stops()
+		options.OnlyAdvise = !o.StopAtTarget && slices.ContainsFunc(o.Queries, func(text string) bool { return !stopsByDefault(text) })
 	}
 	m, err := read.File(ctx, path, options)
 	if err != nil {
@@ -62,25 +62,6 @@ func Load(ctx context.Context, path string, o LoadOptions) (*model.Model, error)
 	}
 	sealed := model.Model(mdp.Seal(m))
 	return &sealed, nil
-}
-
-// StopIn returns the state expression at which Load stops under these options, or "". It judges by a model
-// from the same file and constants, so that a caller can tell whether that model will do for other Queries.
-func (o LoadOptions) StopIn(ctx context.Context, m *model.Model) string {
-	// This poses as the outline by which Load judges, which stops everywhere and marks no state.
-	outline := *unseal(m).Base()
-	outline.StopAt, outline.Stopped = "true", nil
-	switch {
-	case !outline.Explored:
-		return ""
-	case o.StopAt != "" || len(o.Queries) == 0 || !o.stops():
-		return o.StopAt
-	}
-	return commonTarget(ctx, &outline, o.Queries)
-}
-
-func (o LoadOptions) stops() bool {
-	return o.StopAtTarget || !slices.ContainsFunc(o.Queries, func(text string) bool { return !stopsByDefault(text) })
 }
 
 // stopsByDefault leaves out reach, whose results have always described the whole model.

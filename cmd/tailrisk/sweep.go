@@ -129,10 +129,18 @@ func (s *sweeper) load(ctx context.Context, setting sweep.Setting) (err error) {
 	options.Constants = maps.Clone(setting)
 	maps.Copy(options.Constants, s.fixed.Constants)
 	s.m, s.built, s.searches = nil, setting, make([]*frontend.Sweep, len(s.list))
-	if s.m, err = s.loadModelWith(ctx, s.path, options); err == nil {
-		s.free = frontend.UnusedConstants(s.m)
+	s.m, err = s.loadModelWith(ctx, s.path, options)
+	if err != nil {
+		return err
 	}
-	return err
+	s.free = frontend.UnusedConstants(s.m)
+	// Where a property's runs end may depend on a value for which the model is not built again.
+	isFree := func(name string) bool { return slices.Contains(s.free, name) }
+	if frontend.SizeOf(s.m).StopAt != "" && anyProperty(s.list) && slices.ContainsFunc(s.sweep.plan.Names(), isFree) {
+		s.fixed.Queries, s.m = nil, nil
+		return s.load(ctx, setting)
+	}
+	return nil
 }
 
 func (s *sweeper) answerOne(setting sweep.Setting, query int, start time.Time) {

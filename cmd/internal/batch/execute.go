@@ -1,11 +1,8 @@
 package batch
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"os"
-	"runtime/debug"
 
 	"github.com/tailrisk/tailrisk/backend"
 	"github.com/tailrisk/tailrisk/cmd/internal/crosscheck"
@@ -16,16 +13,10 @@ import (
 	"github.com/tailrisk/tailrisk/frontend/model"
 )
 
-// With less memory than this in use, a collection between models is not worth its time.
-const worthFreeing = 128 << 20
-
-// A checker keeps its last model, as lists tend to ask one model many questions.
+// A checker answers tasks, one at a time.
 type checker struct {
 	solvers *solvers.Set
-	modelID string
-	model   *model.Model
-	// stopAt is where the building of the model was to stop.
-	stopAt string
+	models  modelCache
 }
 
 // NewExecutor returns the Executor that really answers tasks.
@@ -33,7 +24,7 @@ func NewExecutor(set *solvers.Set) Executor { return (&checker{solvers: set}).ex
 
 func (c *checker) execute(ctx context.Context, t Task) (Answer, error) {
 	if t.Claim != nil {
-		m, err := c.load(ctx, t)
+		m, err := c.models.load(ctx, t)
 		if err != nil {
 			return Answer{}, err
 		}
@@ -45,7 +36,7 @@ func (c *checker) execute(ctx context.Context, t Task) (Answer, error) {
 			return Answer{}, err
 		}
 	}
-	m, err := c.load(ctx, t)
+	m, err := c.models.load(ctx, t)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -57,31 +48,6 @@ func (c *checker) execute(ctx context.Context, t Task) (Answer, error) {
 		err = answer.attachCertificates()
 	}
 	return answer, err
-}
-
-func (c *checker) load(ctx context.Context, t Task) (*model.Model, error) {
-	s, id := t.Spec, t.model()
-	options := frontend.LoadOptions{
-		Constants: s.Constants, Initial: s.Initial, Strict: s.Strict, MaxStates: s.MaxStates,
-		AllInitial: s.Initial == "" && frontend.IsProperty(s.Query),
-	}
-	if s.StopAtTarget == nil || *s.StopAtTarget {
-		options.Queries, options.StopAtTarget = []string{s.Query}, s.StopAtTarget != nil
-	}
-	if id == c.modelID && options.StopIn(ctx, c.model) == c.stopAt {
-		return c.model, nil
-	}
-	c.modelID, c.model = "", nil
-	if memoryOf(os.Getpid()) > worthFreeing {
-		debug.FreeOSMemory()
-	}
-	m, err := frontend.Load(ctx, t.Files[0].Path, options)
-	if err != nil {
-		return nil, err
-	}
-	c.modelID, c.model = id, m
-	c.stopAt = cmp.Or(frontend.SizeOf(m).StopAt, options.StopIn(ctx, m))
-	return m, nil
 }
 
 func (c *checker) solve(ctx context.Context, m *model.Model, s Spec) (a Answer, err error) {

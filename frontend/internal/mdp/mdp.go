@@ -58,8 +58,6 @@ type MDP struct {
 	Constants map[string]string
 	// InitialExpression is what the user picked the initial state with, if anything.
 	InitialExpression string
-	// Explored says that the states were not listed in a file, so that building could have stopped at a target.
-	Explored bool
 	// StopAt, if not empty, is the state expression at which exploration stopped. Stopped holds
 	// there, and those states have a self-loop in place of their choices. Such a model
 	// stands for its source only where runs end in them.

@@ -33,7 +33,7 @@ type floatCorner struct {
 // A floatEnvelope has a Lagrangian's corners on all payoffs of a hull, by dimension. The least payoff comes first.
 type floatEnvelope [][]floatCorner
 
-// maximiseInFloats is Maximise, but that the gradient and the value are only near. It reports whether it has succeeded.
+// maximiseInFloats tries to do what Maximise does, and reports whether it could. The gradient and the value that it returns are rounded.
 func (c *Class) maximiseInFloats(ctx context.Context, l FloatLagrangian, epsilon float64) (PricingResult, bool) {
 	e := l.envelope(c)
 	point, gradient := e.overVertices(ctx, c)
@@ -99,7 +99,7 @@ func (e floatEnvelope) problem(rows, columns int, place func(t *tableau, column,
 	}
 	t, column := newTableau(len(e)+rows, columns), 0
 	for j, corners := range e {
-		*t.side(j) = 1
+		*t.rightSide(j) = 1
 		for _, corner := range corners[1:] {
 			t.rows[j][column] = 1
 			t.costs[column] = corner.value - corners[0].value
@@ -116,9 +116,9 @@ func (e floatEnvelope) overVertices(ctx context.Context, c *Class) (*Point, []*b
 	n, others := len(e), len(c.Vertices)-1
 	t := e.problem(n+1, others, func(t *tableau, column, j int, distance float64) { t.rows[n+j][column] = distance })
 	last, first := allNearest(c.Vertices[others].Payoff), t.columns-others
-	*t.side(2 * n) = 1
+	*t.rightSide(2 * n) = 1
 	for j := range e {
-		*t.side(n + j) = last[j] - e[j][0].x
+		*t.rightSide(n + j) = last[j] - e[j][0].x
 	}
 	for v, vertex := range c.Vertices[:others] {
 		t.rows[2*n][first+v] = 1
@@ -206,9 +206,9 @@ func (e floatEnvelope) overCuts(c *Class, size float64) (*verify.Region, float64
 		}
 	})
 	for i, cut := range c.Cuts {
-		*t.side(n + i) = nearest(cut.Bound)
+		*t.rightSide(n + i) = nearest(cut.Bound)
 		for j, w := range cut.floats {
-			*t.side(n + i) -= w * e[j][0].x
+			*t.rightSide(n + i) -= w * e[j][0].x
 		}
 	}
 	t.solve()

@@ -72,7 +72,7 @@ func TestTheTableauSolvesATextbookLP(t *testing.T) {
 	copy(lp.costs, []float64{3, 5})
 	for i, row := range [][]float64{{1, 0, 4}, {0, 2, 12}, {3, 2, 18}} {
 		copy(lp.rows[i], row[:2])
-		*lp.side(i) = row[2]
+		*lp.rightSide(i) = row[2]
 	}
 	lp.solve()
 	got := []float64{lp.value(0), lp.value(1), lp.value(2), lp.dual(0), lp.dual(1), lp.dual(2)}

@@ -29,8 +29,8 @@ func newTableau(rows, columns int) *tableau {
 	return t
 }
 
-// side returns a row's right side, which ends up with the value of the row's basic variable.
-func (t *tableau) side(row int) *float64 { return &t.rows[row][len(t.costs)-1] }
+// rightSide returns a row's right side, which ends up with the value of the row's basic variable.
+func (t *tableau) rightSide(row int) *float64 { return &t.rows[row][len(t.costs)-1] }
 
 // solve pivots toward the optimum. It may stop short of that, so its results need a check.
 func (t *tableau) solve() {
@@ -47,7 +47,7 @@ func (t *tableau) solve() {
 		}
 		row, least := -1, math.Inf(1)
 		for i, entries := range t.rows {
-			if ratio := *t.side(i) / entries[column]; entries[column] > negligible && ratio < least {
+			if ratio := *t.rightSide(i) / entries[column]; entries[column] > negligible && ratio < least {
 				row, least = i, ratio
 			}
 		}
@@ -82,7 +82,7 @@ func (t *tableau) pivot(row, column int) {
 func (t *tableau) value(variable int) float64 {
 	for i, basic := range t.basic {
 		if basic == variable {
-			return *t.side(i)
+			return *t.rightSide(i)
 		}
 	}
 	return 0

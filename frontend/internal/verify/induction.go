@@ -142,7 +142,7 @@ func (c *Checker) quickBestMean(s int32, v []float64, means directed.Means) floa
 		}
 	}
 	above := means.Above(best, b-int(starts[0]))
-	// If the best choice's successors seem to tie, the exact value is worth a closer look. A tie at the greatest value has it already.
+	// If the best choice's successors seem to tie, a closer look may avoid the rounding. That is needless if the bound is their value already.
 	if last := v[targets[bestEnd-1]]; last != above && math.Abs(last-best) <= above-best {
 		return c.bestMean(s, v, math.Inf(-1))
 	}

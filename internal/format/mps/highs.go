@@ -68,8 +68,8 @@ func highsSection(text string) (positions []lp.Position, err error) {
 	return positions, nil
 }
 
-// WriteHighsBasis is WriteBasis in the second format of HiGHS. That solver refuses
-// a basis of the wrong size, so in place of one it gets that of all rows.
+// WriteHighsBasis is WriteBasis in the second format of HiGHS. That solver refuses a basis
+// with too many or too few basic variables, so such a basis is replaced by the one in which the rows are basic.
 func WriteHighsBasis(w io.Writer, p *lp.Problem, b *lp.Basis) error {
 	q, out := makePortable(p), writer{Writer: bufio.NewWriter(w)}
 	basis := q.basisFor(p, b)

@@ -38,7 +38,6 @@ func (x *explorer) addBatch(b *batch, renumbered []uint32) {
 	for i, state := range b.states {
 		x.current = int32(x.out.rows.states)
 		copy(x.packed, x.states.Of(x.current))
-		x.step.reset()
 		for range state.choices {
 			payments = x.addChoice(b, c, renumbered, payments)
 			c++
@@ -49,7 +48,18 @@ func (x *explorer) addBatch(b *batch, renumbered []uint32) {
 		x.endState()
 		labels, rewards := len(x.Labels), len(x.Rewards)
 		x.out.addState(x, state.deadlock, b.labels[i*labels:][:labels], b.rewards[i*rewards:][:rewards])
+		x.step.reset()
 	}
+}
+
+// addOpenChoices moves what the explorer's own batch has of the current state to the step, where repeated choices and branches merge.
+func (x *explorer) addOpenChoices() {
+	b := x.batch
+	payments := b.payments
+	for c := range b.choices {
+		payments = x.addChoice(b, c, nil, payments)
+	}
+	b.reset()
 }
 
 // addChoice adds choice c of a batch to the step. It takes its own payments from the front of a list, and returns the rest.

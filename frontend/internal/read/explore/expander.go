@@ -40,6 +40,8 @@ type expander struct {
 	spent   int
 	product product
 	batch   *batch
+	// spill, if set, takes the choices out of a batch that has grown large within one state.
+	spill func()
 }
 
 func newExpander(ctx context.Context, stopped *atomic.Bool, n *Network, byteLimit int64) *expander {
@@ -91,7 +93,7 @@ func (x *expander) expand(states *mdp.Valuations, s int32) {
 		for _, s := range x.syncs {
 			x.fire(s)
 		}
-		state.deadlock = len(b.choices) == before
+		state.deadlock = x.spent == 0
 	}
 	if state.deadlock && !state.stopped {
 		expr.Abort(x.Repairs.Add(source.Deadlock, x.describeCurrent))
@@ -149,6 +151,9 @@ func (x *expander) fire(s *sync) {
 			x.multiply(s, size)
 		} else {
 			x.enact(s)
+		}
+		if x.spill != nil && x.batch.bytes() > taskBytes {
+			x.spill()
 		}
 	}
 }

@@ -42,6 +42,7 @@ type explorer struct {
 func newExplorer(ctx context.Context, n *Network, o source.Options) *explorer {
 	x := &explorer{options: o, states: newStateSet(n.Variables), out: newOutput(n)}
 	x.expander = newExpander(ctx, new(atomic.Bool), n, o.ByteLimit())
+	x.spill = x.addOpenChoices
 	return x
 }
 

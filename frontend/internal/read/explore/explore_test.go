@@ -2,6 +2,7 @@ package explore
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -44,6 +45,19 @@ func TestTheLimitOnTransitions(t *testing.T) {
 	x := newExplorer(t.Context(), counter(1), source.Options{MaxStates: 1<<31 - 2})
 	x.out.rows.branches = limits.Transitions - 10
 	if _, err := x.build(); err == nil || !strings.Contains(err.Error(), "transitions, which is the limit") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// The choices all lead to one state, so they merge into one. Kept apart, they would pass the limit on bytes.
+func TestTheChoicesOfOneStateAreNotAllHeldAtOnce(t *testing.T) {
+	n := counter(200)
+	stay := &Edge{Guard: expr.Truth(true), Branches: []*Branch{{Probability: expr.Integer(1)}}}
+	part := &Part{Edges: slices.Repeat([]*Edge{stay}, 100)}
+	n.Syncs = []Sync{{Parts: []*Part{part, part}}}
+	x := newExplorer(t.Context(), n, source.Options{})
+	x.byteLimit = 1 << 20
+	if m, err := x.build(); err != nil || m.States() != 1 || m.Choices() != 1 || m.Labels[1].Holds[0] {
 		t.Errorf("got %v", err)
 	}
 }

@@ -83,7 +83,7 @@ func (o *output) addEarnings(s *step) {
 
 func (o *output) finish(x *explorer) *mdp.MDP {
 	states, choices := o.rows.states, o.rows.choices
-	m := &mdp.MDP{Explored: true, Chain: x.Chain, InitialCount: x.initials, ActionNames: x.actions, Valuations: x.states.Valuations, Repairs: x.Repairs.List()}
+	m := &mdp.MDP{Chain: x.Chain, InitialCount: x.initials, ActionNames: x.actions, Valuations: x.states.Valuations, Repairs: x.Repairs.List()}
 	m.Definitions, m.Constants, m.InitialExpression = x.Definitions, x.options.Constants, x.options.Initial
 	if o.stopped.len() > 0 {
 		m.StopAt, m.Stopped = x.options.StopAt, o.stopped.take(states)
