@@ -197,6 +197,7 @@ func (f *forward[T]) spread(ctx context.Context) error {
 // leaveAll passes on the mass of a layer that has no free step. Afterwards, f.states may be in another order than f.mass.
 func (f *forward[T]) leaveAll() error {
 	// Where runs reach many of many states, the order of the model is kinder to the cache than that of their arrival.
+	// That more than halves the time on gridmap. In a sparse layer, going through all states would cost more than it saves.
 	const manyStates, denseShare = 1024, 16
 	if len(f.states) >= max(manyStates, len(f.index)/denseShare) {
 		f.states = f.states[:0]

@@ -32,7 +32,8 @@ type inductionOrder struct {
 	layerOf []int
 }
 
-// jobStates is how many states make a job. Thinner layers join, since sharing them would cost more than it saves.
+// jobStates is how many states make a job; on the portfolio, 128 and 2,048 were no faster.
+// Thinner layers join, since sharing them would cost more than it saves.
 const jobStates = 512
 
 // topologicalOrder returns nil if there is a cycle.

@@ -76,7 +76,7 @@ func (c *Checker) checkLeaf(ctx context.Context, rows []goal.Row, leaf *Leaf) (l
 
 // stayingPays returns, by class, an upper bound on F for the runs that end there.
 func (c *Checker) stayingPays(ctx context.Context, lagrangian goal.Lagrangian, regions map[int32]*Region) ([]*big.Rat, error) {
-	const classesAtOnce = 16
+	const classesAtOnce = 16 // A model with no more than these wakes no other core.
 	pays, errs := make([]*big.Rat, len(c.classes)), make([]error, len(c.classes))
 	parallel.Blocks(len(c.classes), classesAtOnce, func(lo, hi int) {
 		for k := lo; k < hi && ctx.Err() == nil; k++ {

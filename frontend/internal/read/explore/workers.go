@@ -16,13 +16,14 @@ import (
 )
 
 const (
-	// With mostWorkers, adding the states is all that takes time.
+	// Numbering the states is at least a third of the work, and is not shared. More workers would only wait for it.
 	mostWorkers = 4
 	// A task has taskStates states. A round has at most mostTasks, and is not worth waking a core for fewer than leastTasks.
+	// On portfolio, rover and QComp's rov, tasks of 16 or 256 states were no faster, nor were rounds of 2, 16 or 32 tasks.
 	taskStates, leastTasks, mostTasks = 64, 4, 128
-	// A worker leaves the rest of a task once its batch has taskBytes, and gives up for good at twice that.
+	// This bounds memory. A worker leaves the rest of a task once its batch has taskBytes, and gives up for good at twice that.
 	taskBytes = 1 << 19
-	// A state takes longer to explore than bytesPerState of the model's text take to compile.
+	// A state takes a microsecond or more to explore, which is longer than bytesPerState of the model's text take to compile.
 	bytesPerState = 4
 )
 
