@@ -129,8 +129,9 @@ func newVerification(ctx context.Context, m *mdp.MDP, c *evidence.Bound, witness
 		r.Strategy = newStrategy(m, g.Query, witness.Strategy())
 	}
 	r.show(ctx, g.Query)
+	rounded := isRounded(c.Grids) || c.Proof.AnyLeaf(func(l *verify.Leaf) bool { return isRounded(l.Grids) })
 	v := &Verification{
-		Claim: sentence(g, claim), Query: g.Query.Text, Verdict: verdictOf(c.Claim), Rounded: isRounded(c.Grids) || restsOnRounding(c.Proof),
+		Claim: sentence(g, claim), Query: g.Query.Text, Verdict: verdictOf(c.Claim), Rounded: rounded,
 		Constants: map[string]string{}, InitialState: m.StateName(m.Initial), Repairs: append([]string{}, m.Repairs...), Model: sizeOf(m),
 		Terms: r.Terms, Rewards: r.Rewards, Distribution: r.Distribution,
 	}
@@ -146,8 +147,4 @@ func newVerification(ctx context.Context, m *mdp.MDP, c *evidence.Bound, witness
 
 func isRounded(grids []verify.Grid) bool {
 	return slices.ContainsFunc(grids, func(g verify.Grid) bool { return g.Unit != nil })
-}
-
-func restsOnRounding(p *verify.Proof) bool {
-	return p != nil && (p.Leaf != nil && isRounded(p.Leaf.Grids) || restsOnRounding(p.First) || restsOnRounding(p.Second))
 }

@@ -79,7 +79,7 @@ func (c *Controller) ResetIn(state string) error {
 func (c *Controller) State() string { return c.states.Name(c.m.BaseState(c.state)) }
 
 // AtTarget reports whether the current state is a target of the strategy's query.
-func (c *Controller) AtTarget() bool { return c.q.Target != nil && c.q.Target[c.state] }
+func (c *Controller) AtTarget() bool { return c.q.IsTarget(c.state) }
 
 // Stopped reports whether the run is at a target, or has taken the K steps of "within K".
 func (c *Controller) Stopped() bool {

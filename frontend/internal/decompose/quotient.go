@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/big"
 	"slices"
-	"sync"
 
 	"github.com/tailrisk/tailrisk/backend"
 	"github.com/tailrisk/tailrisk/frontend/internal/graph"
@@ -15,6 +14,7 @@ import (
 	"github.com/tailrisk/tailrisk/frontend/internal/verify"
 	"github.com/tailrisk/tailrisk/internal/num/directed"
 	"github.com/tailrisk/tailrisk/internal/num/exact"
+	"github.com/tailrisk/tailrisk/internal/sys/parallel"
 )
 
 // A quotientPricer prices on the MEC quotient. It finds each hull's best point
@@ -75,12 +75,13 @@ func (p *quotientPricer) Price(ctx context.Context, r Request) (priced Priced, e
 		}
 	}
 	// On a large model, packing is worth another core.
-	var packing sync.WaitGroup
-	packing.Go(func() { c.policy = pack(p.table.Quotient, policy) })
-	if !p.task.Exact {
-		err = c.findMasses(ctx, p.solver, policy)
-	}
-	packing.Wait()
+	parallel.For(2, func(i int) {
+		if i == 1 {
+			c.policy = pack(p.table.Quotient, policy)
+		} else if !p.task.Exact {
+			err = c.findMasses(ctx, p.solver, policy)
+		}
+	})
 	priced.Column = c
 	return priced, err
 }

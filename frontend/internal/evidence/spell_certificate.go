@@ -14,7 +14,7 @@ import (
 // NewCertificate returns the file of a certificate about goal.New(q).
 func NewCertificate(m *mdp.MDP, q *query.Query, c *verify.Certificate) *Certificate {
 	// A proof by induction is short, so the strategy should be too. Both need the latest version.
-	inductive := anyLeaf(c.Proof, func(l *verify.Leaf) bool { return l.Induction })
+	inductive := c.Proof.AnyLeaf(func(l *verify.Leaf) bool { return l.Induction })
 	w := proofSpeller{speller: speller{m, names.NewStates(m), inductive}, g: c.Claim.Subject(goal.New(q))}
 	file := &Certificate{Header: newHeader(certificateFormat, q, m, w.states, q.Unfolded() || inductive), Claim: NewClaim(goal.New(q), c.Claim), Tight: c.Exactly}
 	file.Grids = spellGrids(c.Grids, true)
@@ -28,7 +28,7 @@ func NewCertificate(m *mdp.MDP, q *query.Query, c *verify.Certificate) *Certific
 	for _, each := range c.Cuts {
 		file.Cuts = append(file.Cuts, cut{w.states.Name(each.State), each.Weights, vector{each.Bias.Exact, each.Bias.Float}})
 	}
-	hasVectors := len(c.Cuts) > 0 || anyLeaf(c.Proof, func(l *verify.Leaf) bool { return l.Values.Len() > 0 })
+	hasVectors := len(c.Cuts) > 0 || c.Proof.AnyLeaf(func(l *verify.Leaf) bool { return l.Values.Len() > 0 })
 	if file.Proof != nil && !q.Unfolded() && (hasVectors || !inductive) {
 		file.States = func(yield func(string) bool) {
 			for s := int32(0); int(s) < m.States() && yield(w.states.Name(s)); s++ {
@@ -36,10 +36,6 @@ func NewCertificate(m *mdp.MDP, q *query.Query, c *verify.Certificate) *Certific
 		}
 	}
 	return file
-}
-
-func anyLeaf(p *verify.Proof, test func(*verify.Leaf) bool) bool {
-	return p != nil && (p.Leaf != nil && test(p.Leaf) || anyLeaf(p.First, test) || anyLeaf(p.Second, test))
 }
 
 // NewClaim restates a claim about signed payoffs in the user's terms.

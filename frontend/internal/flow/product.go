@@ -93,7 +93,7 @@ func NewProduct(ctx context.Context, g *goal.Goal, byReward []strategy.Counter) 
 func (p *Product) hasHorizon() bool { return p.g.Query.Horizon != nil && !p.g.Query.Horizon.Implied }
 
 func (p *Product) isTarget(s productState) bool {
-	return p.g.Query.Target != nil && p.g.Query.Target[s.state]
+	return p.g.Query.IsTarget(s.state)
 }
 
 func (p *Product) stopsIn(s productState) bool {

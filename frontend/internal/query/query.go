@@ -94,3 +94,6 @@ type Term struct {
 
 // Optimised reports whether t is a max or a min.
 func (t Term) Optimised() bool { return t.Bound == nil }
+
+// IsTarget reports whether s is one of q's targets, of which there may be none.
+func (q *Query) IsTarget(s int32) bool { return q.Target != nil && q.Target[s] }

@@ -103,12 +103,10 @@ func Chain(ctx context.Context, m *mdp.MDP, q *query.Query, s *strategy.Strategy
 	return b.chain, ctx.Err()
 }
 
-func (b *chainBuilder) isTarget(n node) bool { return b.q.Target != nil && b.q.Target[n.state] }
-
 func (b *chainBuilder) countsSteps() bool { return b.q.Horizon != nil && !b.q.Horizon.Implied }
 
 func (b *chainBuilder) stops(n node) bool {
-	return b.isTarget(n) || b.countsSteps() && int64(n.steps) == b.q.Horizon.Steps
+	return b.q.IsTarget(n.state) || b.countsSteps() && int64(n.steps) == b.q.Horizon.Steps
 }
 
 // expand links a node to its successors, and returns the moves whose rewards it earns.

@@ -67,7 +67,7 @@ func unused(name string, taken func(string) bool) string {
 
 // pays reports whether a run ends in a node, and is paid there.
 func (b *chainBuilder) pays(n node) bool {
-	return b.isTarget(n) || b.q.Objective == query.Total && b.stops(n)
+	return b.q.IsTarget(n.state) || b.q.Objective == query.Total && b.stops(n)
 }
 
 func (b *chainBuilder) addLabels() {

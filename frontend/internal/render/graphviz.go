@@ -91,7 +91,7 @@ func (d *drawing) plan(id, title string, p *strategy.Plan, roots ...int32) error
 			}
 		}
 		for v := range chain.Nodes() {
-			if s, mode := chain.Node(v); mode == verify.Searching && !d.isTarget(s) {
+			if s, mode := chain.Node(v); mode == verify.Searching && !d.q.IsTarget(s) {
 				d.switches(id, s, p)
 			}
 		}
@@ -140,7 +140,7 @@ func (d *drawing) unfolded(id, title string, p *strategy.Plan) error {
 				}
 				d.move(id, mode, s, move.Choice, label...)
 			}
-			if mode == verify.Searching && !d.isTarget(s) {
+			if mode == verify.Searching && !d.q.IsTarget(s) {
 				d.switches(id, s, p)
 			}
 		}
@@ -192,8 +192,6 @@ func phaseID(plan string, mode, phase int) string {
 	return fmt.Sprintf("%s_m%d_f%d", plan, mode+1, phase+1)
 }
 
-func (d *drawing) isTarget(s int32) bool { return d.q.Target != nil && d.q.Target[s] }
-
 func (d *drawing) switches(id string, s int32, p *strategy.Plan) {
 	for _, to := range p.Remain[s] {
 		target := nodeID(id, int32(to.Mode), s)
@@ -219,7 +217,7 @@ func (d *drawing) nodes(id string, chain verify.Induced, only int32) {
 
 func (d *drawing) box(id string, mode, s int32) {
 	lines, border := []string{d.m.StateName(s)}, ""
-	if d.isTarget(s) {
+	if d.q.IsTarget(s) {
 		border = ", peripheries=2"
 		var paid []string
 		for i := range d.q.Rewards {

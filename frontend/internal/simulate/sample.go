@@ -136,8 +136,6 @@ func (r *sampler) bottomsOf(evaluator *verify.Evaluator, plan *strategy.Plan) (m
 	return found, err
 }
 
-func (r *sampler) isTarget(s int32) bool { return r.q.Target != nil && r.q.Target[s] }
-
 // trapped reports whether the run is in a bottom component, and what it goes on earning there.
 func (r *sampler) trapped(s int32) (earning []bool, trapped bool) {
 	if r.inBottom[s] {
@@ -155,7 +153,7 @@ func (r *sampler) settle(patience int) (s int32, settled bool, err error) {
 	for ; err == nil; patience-- {
 		_, trapped := r.trapped(s)
 		inRounds := r.round > 0
-		if trapped || inRounds || r.isTarget(s) {
+		if trapped || inRounds || r.q.IsTarget(s) {
 			return s, true, nil
 		}
 		if patience == 0 {
@@ -189,7 +187,7 @@ func (r *sampler) step(s int32) (choice, next int32, err error) {
 // pay sets the payoffs of a run that has ended in state s, under reach or total.
 func (r *sampler) pay(payoff []float64, s int32, settled bool) error {
 	earning, trapped := r.trapped(s)
-	stopped := r.isTarget(s) || r.q.Objective == query.Total && settled && !trapped
+	stopped := r.q.IsTarget(s) || r.q.Objective == query.Total && settled && !trapped
 	for i := range payoff {
 		switch reward := &r.q.Rewards[i]; {
 		case reward.Steps != nil && trapped && (r.q.Target != nil || earning[i]):

@@ -195,5 +195,5 @@ func (a *arena) drop(state int32, into *predecessors) {
 
 // isEmpty reports whether no strategy keeps the losses finite, or bounded, as it must.
 func (a *arena) isEmpty() bool {
-	return a.unbounded || !a.inside[a.m.Initial] && !a.isTarget(a.m.Initial)
+	return a.unbounded || !a.inside[a.m.Initial] && !a.q.IsTarget(a.m.Initial)
 }

@@ -60,7 +60,7 @@ func (e *Evaluator) induce(ctx context.Context, plan *strategy.Plan, roots []int
 		c.indexOf(node{s, searching})
 	}
 	for i := 0; i < len(c.nodes); i++ {
-		if n := c.nodes[i]; (e.q.Target == nil || !e.q.Target[n.state]) && !c.inRounds(n) {
+		if n := c.nodes[i]; !e.q.IsTarget(n.state) && !c.inRounds(n) {
 			if err := c.expand(n); err != nil {
 				return nil, err
 			}

@@ -56,8 +56,7 @@ func NewChecker(ctx context.Context, m *mdp.MDP, g *goal.Goal) (*Checker, error)
 	if g.Query.Unfolded() {
 		return &Checker{m: m, g: g, unfolding: newUnfolding(m, g.Query), arenas: map[string]*arena{}}, nil
 	}
-	target := g.Query.Target
-	reached, mecs, err := findMECs(ctx, m, []int32{m.Initial}, func(s, _ int32) bool { return target != nil && target[s] })
+	reached, mecs, err := findMECs(ctx, m, []int32{m.Initial}, func(s, _ int32) bool { return g.Query.IsTarget(s) })
 	if err != nil {
 		return nil, err
 	}
@@ -78,8 +77,6 @@ func NewChecker(ctx context.Context, m *mdp.MDP, g *goal.Goal) (*Checker, error)
 	}
 	return c, nil
 }
-
-func (c *Checker) isTarget(s int32) bool { return c.g.Query.Target != nil && c.g.Query.Target[s] }
 
 // addPlain files a state under the class that pays one step's reward, or nothing.
 func (c *Checker) addPlain(known map[string]*terminalClass, s, choice int32, pays bool) {

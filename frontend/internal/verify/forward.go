@@ -144,7 +144,7 @@ func (f *forward[T]) ownCounts() (counts strategy.Counts) {
 
 func (f *forward[T]) nodeOf(s int32) node { return node{s, int32(f.layer[modePlace]) - 1} }
 
-func (f *forward[T]) stopsIn(s int32) bool { return f.isTarget(s) || f.atHorizon(f.layer) }
+func (f *forward[T]) stopsIn(s int32) bool { return f.q.IsTarget(s) || f.atHorizon(f.layer) }
 
 // decide returns the switches in a state, and the moves with the probability of making each in place of a switch.
 func (f *forward[T]) decide(s int32) (switches []strategy.Switch, moves []strategy.Move, err error) {

@@ -116,7 +116,7 @@ func (e *Evaluator) rounds(ctx context.Context, mode strategy.Mode, exactly bool
 
 func (e *Evaluator) phaseGains(ctx context.Context, policy strategy.Policy, exactly bool) (Outcome, error) {
 	for i, s := range policy.States {
-		if s < 0 || int(s) >= e.m.States() || i > 0 && s <= policy.States[i-1] || e.q.Target != nil && e.q.Target[s] {
+		if s < 0 || int(s) >= e.m.States() || i > 0 && s <= policy.States[i-1] || e.q.IsTarget(s) {
 			return Outcome{}, errRounds
 		}
 	}

@@ -62,7 +62,7 @@ func (c *Checker) topologicalOrder() *inductionOrder {
 
 // eachSuccessor visits the target of each branch of s, but for the choices that surely stay.
 func (c *Checker) eachSuccessor(s int32, visit func(t int32)) {
-	for choice := c.m.ChoiceStart[s]; choice < c.m.ChoiceStart[s+1] && !c.isTarget(s); choice++ {
+	for choice := c.m.ChoiceStart[s]; choice < c.m.ChoiceStart[s+1] && !c.g.Query.IsTarget(s); choice++ {
 		if successors := c.m.Successors(choice); !surelyStays(s, successors) {
 			for _, t := range successors {
 				visit(t)
@@ -112,7 +112,7 @@ func (c *Checker) induceValues(ctx context.Context, pays []*big.Rat) (Vector, er
 	err := parallel.Layers(parallel.Workers(len(jobs)), c.order.layerOf, func(_, j int) error {
 		for _, s := range jobs[j] {
 			switch {
-			case c.isTarget(s):
+			case c.g.Query.IsTarget(s):
 			case c.canEnd[s]:
 				v[s] = c.bestMean(s, v, v[s])
 			case quick: // No run stays in s, so no choice does.

@@ -164,7 +164,7 @@ func (c *Checker) checkBellman(ctx context.Context, v Vector) error {
 		if s&0xff == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if !c.reached[s] || c.isTarget(s) {
+		if !c.reached[s] || c.g.Query.IsTarget(s) {
 			continue
 		}
 		for choice := c.m.ChoiceStart[s]; choice < c.m.ChoiceStart[s+1]; choice++ {

@@ -86,3 +86,8 @@ type Proof struct {
 
 // ErrRefused is for a search to wrap when its own evidence fails a check.
 var ErrRefused = errors.New("one of tailrisk's own checks failed")
+
+// AnyLeaf reports whether some Leaf in p passes a test. A nil Proof has none.
+func (p *Proof) AnyLeaf(test func(*Leaf) bool) bool {
+	return p != nil && (p.Leaf != nil && test(p.Leaf) || p.First.AnyLeaf(test) || p.Second.AnyLeaf(test))
+}

@@ -67,13 +67,11 @@ func newUnfolding(m *mdp.MDP, q *query.Query) *unfolding {
 	}
 	paidOnce := slices.ContainsFunc(q.Rewards, func(r query.Reward) bool { return r.Steps == nil })
 	for s := int32(0); s == 0 || paidOnce && int(s) < m.States(); s++ {
-		u.stopped[s] = ending(s, sums(q) || u.isTarget(s))
+		u.stopped[s] = ending(s, sums(q) || u.q.IsTarget(s))
 		u.staying[s] = ending(s, false)
 	}
 	return u
 }
-
-func (u *unfolding) isTarget(s int32) bool { return u.q.Target != nil && u.q.Target[s] }
 
 // missingIsInfinite reports whether every sum is infinite on a run that never stops.
 func (u *unfolding) missingIsInfinite() bool { return sums(u.q) && u.q.Target != nil }

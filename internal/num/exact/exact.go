@@ -119,7 +119,7 @@ func Float(a *big.Rat) float64 {
 	case num.BitLen() > mantissaBits:
 	case den.BitLen() <= mantissaBits:
 		return float64(num.Int64()) / float64(den.Int64())
-	case isPowerOfTwo(den):
+	case IsPowerOfTwo(den):
 		return math.Ldexp(float64(num.Int64()), 1-den.BitLen())
 	}
 	f, _ := a.Float64()

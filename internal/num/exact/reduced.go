@@ -27,20 +27,21 @@ func blank() *big.Rat {
 
 // common sets z to the greatest common divisor of x ≠ 0 and a positive den, and returns z.
 func common(z, x, den *big.Int) *big.Int {
-	if isPowerOfTwo(den) || isPowerOfTwo(x) {
+	if IsPowerOfTwo(den) || IsPowerOfTwo(x) {
 		return z.Lsh(One.Num(), min(x.TrailingZeroBits(), den.TrailingZeroBits()))
 	}
 	return z.GCD(nil, nil, x, den)
 }
 
-func isPowerOfTwo(x *big.Int) bool { return uint(x.BitLen()) == x.TrailingZeroBits()+1 }
+// IsPowerOfTwo reports whether |x| is a power of two.
+func IsPowerOfTwo(x *big.Int) bool { return uint(x.BitLen()) == x.TrailingZeroBits()+1 }
 
 // over returns x/divisor, for a positive divisor of x. The result is x itself, or else z.
 func over(z, x, divisor *big.Int) *big.Int {
 	switch {
 	case divisor.BitLen() == 1:
 		return x
-	case isPowerOfTwo(divisor):
+	case IsPowerOfTwo(divisor):
 		return z.Rsh(x, divisor.TrailingZeroBits())
 	}
 	return z.Quo(x, divisor)

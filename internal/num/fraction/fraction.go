@@ -105,7 +105,7 @@ func (w *Scratch) Expand(z, num, den, multiple *big.Int) {
 	switch {
 	case num.Sign() == 0 || den == multiple || den.Cmp(multiple) == 0:
 		z.Set(num)
-	case isPowerOfTwo(den) && isPowerOfTwo(multiple):
+	case exact.IsPowerOfTwo(den) && exact.IsPowerOfTwo(multiple):
 		z.Lsh(num, uint(multiple.BitLen()-den.BitLen()))
 	default:
 		w.left.QuoRem(multiple, den, &w.rest)
@@ -120,7 +120,7 @@ func (w *Scratch) cofactors(a, b *big.Int) (forA, forB *big.Int) {
 	case a.IsUint64() && b.IsUint64():
 		g := exact.GCD(a.Uint64(), b.Uint64())
 		return w.left.SetUint64(b.Uint64() / g), w.right.SetUint64(a.Uint64() / g)
-	case isPowerOfTwo(a) && isPowerOfTwo(b):
+	case exact.IsPowerOfTwo(a) && exact.IsPowerOfTwo(b):
 		shift := b.BitLen() - a.BitLen()
 		return w.left.Lsh(one, uint(max(shift, 0))), w.right.Lsh(one, uint(max(-shift, 0)))
 	case a.Cmp(b) < 0:
@@ -148,5 +148,3 @@ func isOne(a *big.Int) bool {
 	words := a.Bits()
 	return len(words) == 1 && words[0] == 1
 }
-
-func isPowerOfTwo(a *big.Int) bool { return int(a.TrailingZeroBits()) == a.BitLen()-1 }
