@@ -106,3 +106,17 @@ func TestPolicyIterationAgreesWithTheLP(t *testing.T) {
 		}
 	}
 }
+
+// A search asks for a plan when the clock says so, which may be after any number of further pricings.
+func TestAPlanDoesNotDependOnLaterPricings(t *testing.T) {
+	table := meanPayoffs(t, corridor(), "E[s=0] >= 0 & E[s=2] >= 0", Options{Exact: true})
+	staying := graph.Policy{graph.Stay}
+	before := table.Plan(staying, nil).Search.Choice
+	lagrangian := goal.NewLagrangian(table.goal.Rows(table.goal.Root()), []*big.Rat{exact.One, exact.Int(2)})
+	if _, err := table.Hulls[0].Maximise(t.Context(), lagrangian, Tolerance{Epsilon: exact.Zero}); err != nil {
+		t.Fatal(err)
+	}
+	if after := table.Plan(staying, nil).Search.Choice; !slices.Equal(before, after) {
+		t.Errorf("the plan chose %v, and after a pricing %v", before, after)
+	}
+}

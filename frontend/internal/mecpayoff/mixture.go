@@ -29,14 +29,18 @@ type Share struct {
 func pure(v *Vertex) Mixture { return Mixture{{v, algebraic.FromRat(exact.One)}} }
 
 // Plan lifts a policy of the quotient to the model. In the given hulls it stays
-// by the given mixture, and in any other by some vertex.
+// by the given mixture, and in any other by the first vertex.
 func (t *Table) Plan(policy graph.Policy, mixtures map[*Class]Mixture) *strategy.Plan {
 	plan := &strategy.Plan{}
 	plan.Search.Choice = t.Quotient.Lift(policy, func(e int32) []int32 {
 		c := t.ClassOf[e]
 		mixture, given := mixtures[c]
-		if !given {
-			mixture = c.AnyPoint().Mixture
+		switch {
+		case given:
+		case c.Dominant != nil:
+			mixture = c.Dominant.Mixture
+		default: // A recent point would make the plan depend on when it is asked for.
+			mixture = pure(c.Vertices[0])
 		}
 		if len(mixture) == 0 {
 			return nil
