@@ -66,16 +66,21 @@ func openJournal(path string) (*journal, error) {
 	if err != nil {
 		return nil, err
 	}
+	return adoptJournal(path, file)
+}
+
+// adoptJournal locks and reads a file that was opened at path. It closes the file if that fails.
+func adoptJournal(path string, file *os.File) (*journal, error) {
 	j := &journal{path: path, file: file, stored: map[string]entry{}, synced: time.Now()}
 	if err := j.load(); err != nil {
-		file.Close()
+		unlockAndClose(file)
 		return nil, fmt.Errorf("cannot keep results in %s: %w", path, err)
 	}
 	return j, nil
 }
 
 func (j *journal) load() error {
-	if !tryLock(j.file) {
+	if !tryLock(j.file) || j.wasReplaced() {
 		return errors.New("another run is using it")
 	}
 	content, err := io.ReadAll(j.file)
@@ -92,6 +97,13 @@ func (j *journal) load() error {
 		}
 	}
 	return j.file.Truncate(int64(len(whole)))
+}
+
+// wasReplaced reports whether the path has come to name another file, as it does when a run finishes.
+func (j *journal) wasReplaced() bool {
+	opened, openedErr := j.file.Stat()
+	named, namedErr := os.Stat(j.path)
+	return openedErr == nil && namedErr == nil && !os.SameFile(opened, named)
 }
 
 func (j *journal) loadLine(line []byte) error {
@@ -182,6 +194,6 @@ func (j *journal) setAside(path string) error {
 }
 
 func (j *journal) close() error {
-	defer j.file.Close()
+	defer unlockAndClose(j.file)
 	return j.file.Sync()
 }

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -142,6 +143,51 @@ func TestOneRunAtATimeUsesAFile(t *testing.T) {
 	if first != nil || second == nil || !strings.Contains(second.Error(), "another run") {
 		t.Errorf("got %v and %v", first, second)
 	}
+}
+
+// A child shares every open file from its fork until its program starts.
+func TestAChildDoesNotKeepAFileLocked(t *testing.T) {
+	for name, content := range map[string]string{"usable": "", "refused": "other"} {
+		t.Run(name, func(t *testing.T) {
+			b := newBench(t)
+			path := b.write("out.jsonl", content)
+			file := b.open(path)
+			shared, err := syscall.Dup(int(file.Fd()))
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer syscall.Close(shared)
+			if j, err := adoptJournal(path, file); err == nil {
+				_ = j.close()
+			}
+			if !tryLock(b.open(path)) {
+				t.Error("the file is still locked")
+			}
+		})
+	}
+}
+
+// Between our opening and our locking, another run may put its finished file in place.
+func TestAReplacedFileIsNotWrittenTo(t *testing.T) {
+	b := newBench(t)
+	path := b.write("out.jsonl", "")
+	file := b.open(path)
+	if err := os.Rename(b.write("finished.jsonl", ""), path); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := adoptJournal(path, file); err == nil || !strings.Contains(err.Error(), "another run") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func (b *bench) open(path string) *os.File {
+	b.Helper()
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.Cleanup(func() { file.Close() })
+	return file
 }
 
 // Files in testdata were written by releases, and must be read for ever.
