@@ -37,16 +37,20 @@ func portfolio(f *smt.Formula, round int) []attempt {
 	ordered := func(seed int) attempt {
 		return attempt{tactics: bare, options: map[string]any{"seed": seed, "reorder": false}, place: factorsFirst(f, seed)}
 	}
-	return []attempt{
+	var attempts []attempt
+	if round > 0 {
+		// The first attempt wins most often, so a machine too slow for it must not lose it for good.
+		attempts = append(attempts, ordered(0))
+	}
+	return append(attempts, []attempt{
 		ordered(2 * round),
 		{tactics: standard, options: map[string]any{"seed": round}},
 		ordered(2*round + 1),
 		{tactics: standard, options: map[string]any{"seed": round + 1, "shuffle_vars": true}},
-	}
+	}...)
 }
 
-// firstBudget is the time for each attempt in the first round. It doubles with each
-// round, so the portfolio takes at most about 16 times as long as its best attempt.
+// firstBudget is the CPU time for each attempt in the first round. It doubles with each round.
 const firstBudget = 100 * time.Millisecond
 
 // A solver keeps its engine between calls, as making one costs more than a small LP.
@@ -74,10 +78,10 @@ func (s *solver) solveSMT(ctx context.Context, f *smt.Formula) (*smt.Answer, err
 		worthMoreTime := false
 		for _, how := range portfolio(f, round) {
 			s.prepare() // It takes about as long as the first budget.
-			limited, cancel := context.WithTimeout(ctx, budget)
+			limited, cancel := withCPUBudget(ctx, cpuTime, budget)
 			answer, err := s.try(limited, f, how)
 			cancel()
-			if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+			if errors.Is(err, context.Canceled) && ctx.Err() == nil {
 				worthMoreTime = true
 			} else if err != nil || answer.Status != smt.Unknown {
 				return answer, err
