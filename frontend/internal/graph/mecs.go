@@ -34,11 +34,7 @@ func MECs(ctx context.Context, m *mdp.MDP) ([]MEC, error) {
 
 // stateGraph returns the model's graph, without the edges out of targets.
 func stateGraph(m *mdp.MDP, target []bool) scc.Graph {
-	start := make([]int32, m.States()+1)
-	for s := range start {
-		start[s] = m.BranchStart[m.ChoiceStart[s]]
-	}
-	g := scc.Rows(start, m.Target)
+	g := scc.Rows(branchStarts(m.ChoiceStart, m.BranchStart), m.Target)
 	if target != nil {
 		g.To = slices.Clone(g.To)
 		for s, absorbing := range target {
@@ -48,6 +44,15 @@ func stateGraph(m *mdp.MDP, target []bool) scc.Graph {
 		}
 	}
 	return g
+}
+
+// branchStarts returns where the branches of each state start, and where the last ones end.
+func branchStarts(choiceStart, branchStart []int32) []int32 {
+	start := make([]int32, len(choiceStart))
+	for s, c := range choiceStart {
+		start[s] = branchStart[c]
+	}
+	return start
 }
 
 // A partition divides states into blocks that no end component straddles.

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
-	"github.com/tailrisk/tailrisk/frontend/internal/scc"
 )
 
 // A SubMDP is an end component as an MDP of its own. Its state i is
@@ -16,8 +15,7 @@ type SubMDP struct {
 	// Owner gives each choice's state.
 	Owner []int32
 
-	// The choices into state t are entering[enterStart[t]:enterStart[t+1]].
-	enterStart, entering []int32
+	predecessors predecessors
 }
 
 // NewSubMDP renumbers an end component of m.
@@ -43,7 +41,7 @@ func NewSubMDP(m *mdp.MDP, mec MEC) *SubMDP {
 			sub.Target, sub.Prob = append(sub.Target, position(mec.States, m.Target[b])), append(sub.Prob, m.Prob[b])
 		}
 	}
-	sub.enterStart, sub.entering = scc.Transpose(sub.BranchStart, sub.Target, len(mec.States))
+	sub.predecessors = predecessorsIn(branchStarts(sub.ChoiceStart, sub.BranchStart), sub.Target)
 	return sub
 }
 
@@ -64,46 +62,5 @@ func (sub *SubMDP) Successors(a int32) []int32 {
 	return sub.Target[sub.BranchStart[a]:sub.BranchStart[a+1]]
 }
 
-// Attract changes a policy so that every state surely reaches goal. The goal,
-// and the states that could reach it already, keep their choices. Any other state
-// takes the choice that is likeliest to step closer, given the probabilities'
-// table. A negative entry of policy is no choice.
-func (sub *SubMDP) Attract(policy []int32, goal int32, probability []float64) {
-	reaches := make([]bool, sub.States())
-	reaches[goal] = true
-	queue := append(make([]int32, 0, sub.States()), goal)
-	// Search backwards from the goal, first along the policy and then along any choice.
-	for _, mayChange := range []bool{false, true} {
-		for i := 0; i < len(queue) && len(queue) < sub.States(); i++ {
-			for _, a := range sub.entering[sub.enterStart[queue[i]]:sub.enterStart[queue[i]+1]] {
-				s := sub.Owner[a]
-				if reaches[s] || !mayChange && policy[s] != a {
-					continue
-				}
-				if mayChange {
-					policy[s] = sub.likeliestInto(reaches, a, probability)
-				}
-				reaches[s] = true
-				queue = append(queue, s)
-			}
-		}
-	}
-}
-
-// likeliestInto returns the choice likeliest to enter a set, among those of the
-// state that owns a. Choice a can enter it.
-func (sub *SubMDP) likeliestInto(set []bool, a int32, probability []float64) int32 {
-	s, most := sub.Owner[a], 0.0
-	for other := sub.ChoiceStart[s]; other < sub.ChoiceStart[s+1]; other++ {
-		mass := 0.0
-		for b := sub.BranchStart[other]; b < sub.BranchStart[other+1]; b++ {
-			if set[sub.Target[b]] {
-				mass += probability[sub.Prob[b]]
-			}
-		}
-		if mass > most {
-			a, most = other, mass
-		}
-	}
-	return a
-}
+// Predecessors returns the states that may step to t, each once for every branch that does.
+func (sub *SubMDP) Predecessors(t int32) []int32 { return sub.predecessors.of(t) }
