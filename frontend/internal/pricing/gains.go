@@ -18,10 +18,8 @@ import (
 	"slices"
 
 	"github.com/tailrisk/tailrisk/frontend/internal/chainsolve"
-	"github.com/tailrisk/tailrisk/frontend/internal/chainsolve/gaussseidel"
 	"github.com/tailrisk/tailrisk/frontend/internal/graph"
 	"github.com/tailrisk/tailrisk/frontend/internal/mdp"
-	"github.com/tailrisk/tailrisk/internal/sys/parallel"
 )
 
 const (
@@ -32,10 +30,6 @@ const (
 	stalledRounds = 32
 	// gainTolerance is how far the bound on a gain may lie above it, relative to the rewards earned.
 	gainTolerance = 0x1p-36
-	// raisingSweeps bounds the sweeps between two evaluations. They then take about as long as an evaluation.
-	raisingSweeps = 8
-	// A core takes blockStates at a time. A sweep has stages of stageStates, if that makes minStages.
-	blockStates, stageStates, minStages = 1 << 10, 1 << 14, 8
 )
 
 // A GainSolver finds the best mean payoff in one end component, each time starting from
@@ -175,60 +169,6 @@ func (s GainSolution) tolerance(reward []float64) float64 {
 		size += share * math.Abs(reward[s.Policy[state]])
 	}
 	return gainTolerance * size
-}
-
-// raiseBias improves w.policy and the solution's bias, and sets each state's score to its rise.
-// It reports whether the bias now shows that the solution's gain is the best.
-//
-// A large component is swept in stages, whose states all read the bias of the stage's start.
-// So the cores can share a stage, and the result does not depend on their number.
-func (w *gainWorker) raiseBias(ctx context.Context, reward []float64, solution GainSolution) (settled bool) {
-	bias, states, tolerance := solution.Bias, int32(w.States()), solution.tolerance(reward)
-	stage := int32(1)
-	if states >= minStages*stageStates {
-		stage = stageStates
-	}
-	rises := make([]float64, stage)
-	clear(w.score)
-	for sweep := 0; sweep < raisingSweeps && !settled && ctx.Err() == nil; sweep++ {
-		settled = true
-		for k, end, step := gaussseidel.Order(0, (states+stage-1)/stage, sweep%2 == 0); k != end; k += step {
-			first := k * stage
-			rises := rises[:min(stage, states-first)]
-			if stage == 1 {
-				rises[0] = w.improve(first, reward, bias, solution.Value, tolerance)
-			} else {
-				parallel.Blocks(len(rises), blockStates, func(lo, hi int) {
-					for i := lo; i < hi; i++ {
-						rises[i] = w.improve(first+int32(i), reward, bias, solution.Value, tolerance)
-					}
-				})
-			}
-			for i, rise := range rises {
-				bias[first+int32(i)] += rise
-				w.score[first+int32(i)] += rise
-				settled = settled && rise == 0
-			}
-		}
-	}
-	return settled
-}
-
-// improve returns how much the best choice of s earns beyond the gain, or 0 if
-// that does not matter. The policy takes that choice, unless its own is about as good.
-func (w *gainWorker) improve(s int32, reward, bias []float64, gain, tolerance float64) float64 {
-	best, choice := w.bestChoice(s, reward, bias)
-	if !(best-gain > tolerance) {
-		return 0
-	}
-	threshold := tolerance + noise*w.magnitude(choice, reward, bias)
-	if !(best-gain > threshold) {
-		return 0
-	}
-	if own := w.policy[s]; own != choice && best-w.residual(own, reward, bias) > threshold/2 {
-		w.policy[s] = choice
-	}
-	return best - gain
 }
 
 // improveDiscounted improves a policy that is caught in a part of the chain for longer

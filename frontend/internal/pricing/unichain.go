@@ -3,7 +3,6 @@ package pricing
 import (
 	"context"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/tailrisk/tailrisk/frontend/internal/chainsolve"
@@ -19,7 +18,9 @@ type gainWorker struct {
 
 	policy []int32
 	// score rates each state's choice, for makeUnichain.
-	score     []float64
+	score []float64
+	// risen lists the states whose bias has just risen.
+	risen     []int32
 	chain     chainsolve.Chain
 	recurrent chainsolve.Recurrent
 	finder    *scc.Finder
@@ -55,14 +56,13 @@ func (w *gainWorker) makeUnichain(ctx context.Context) (class []int32, err error
 		return nil, err
 	}
 	best, classes := math.Inf(-1), 0
-	for k := range w.finder.Count() {
+	for k, transient := range w.transientComponents() {
+		if transient {
+			continue
+		}
 		states, total := w.finder.Component(k), 0.0
 		for _, s := range states {
-			w.component[s] = int32(k)
 			total += w.score[s]
-		}
-		if !w.closed(states) {
-			continue
 		}
 		classes++
 		if classes == 1 || total/float64(len(states)) > best {
@@ -76,9 +76,22 @@ func (w *gainWorker) makeUnichain(ctx context.Context) (class []int32, err error
 	return class, ctx.Err()
 }
 
-func (w *gainWorker) closed(states []int32) bool {
-	outside := func(t int32) bool { return w.component[t] != w.component[states[0]] }
-	return !slices.ContainsFunc(states, func(s int32) bool { return slices.ContainsFunc(w.Successors(w.policy[s]), outside) })
+// transientComponents tells which components in finder the chain can leave.
+func (w *gainWorker) transientComponents() []bool {
+	transient := make([]bool, w.finder.Count())
+	for k := range transient {
+		for _, s := range w.finder.Component(k) {
+			w.component[s] = int32(k)
+		}
+	}
+	for s, k := range w.component[:w.States()] {
+		for _, t := range w.chain.Target[w.chain.Start[s]:w.chain.Start[s+1]] {
+			if w.component[t] != k {
+				transient[k] = true
+			}
+		}
+	}
+	return transient
 }
 
 func (w *gainWorker) buildChain() {
