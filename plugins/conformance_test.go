@@ -82,6 +82,25 @@ func TestFloatSolversAgreeWithTheNativeSimplex(t *testing.T) {
 	}
 }
 
+// CLP's dual simplex calls this problem solved while a variable lies between its bounds and is not basic.
+func TestCLPEndsAtAVertex(t *testing.T) {
+	t.Parallel()
+	half := func(n int64) *big.Rat { return big.NewRat(n, 2) }
+	p := &lp.Problem{
+		Columns: []lp.Column{
+			{Upper: half(0), Entries: []lp.Entry{{Row: 1, Value: half(-1)}}},
+			{Cost: half(-3), Lower: half(-1), Upper: half(0), Entries: []lp.Entry{{Row: 0, Value: half(-2)}, {Row: 1, Value: half(1)}}},
+			{Cost: half(-4), Upper: half(2), Entries: []lp.Entry{{Row: 1, Value: half(-6)}}},
+			{Lower: half(-2)},
+			{Cost: half(-3), Entries: []lp.Entry{{Row: 0, Value: half(1)}, {Row: 1, Value: half(-3)}}},
+		},
+		Rows: []lp.Row{{Upper: half(6)}, {Lower: half(-2)}},
+	}
+	if got := outcome(t, strictly(realBackend(t, "clp")), p); got != "-11" {
+		t.Errorf("got %s, want -11", got)
+	}
+}
+
 // changeUnits multiplies each row, and each column's cost and entries, by up to 10^±digits.
 func changeUnits(random *rand.Rand, p *lp.Problem, digits int) {
 	unit := func() *big.Rat {

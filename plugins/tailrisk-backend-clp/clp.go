@@ -80,11 +80,15 @@ func solve(_ context.Context, p *lp.Problem, start *lp.Basis) (*lp.Solution, err
 	C.Clp_dual(m.clp, 0)
 	// The dual simplex gives free variables bounds of its own, and may stop at those.
 	// The primal simplex mends that, finds the vertex where an unbounded ray begins,
-	// and cleans up what is optimal only when scaled. Mostly it has nothing to do.
-	if m.status() == lp.Optimal && C.Clp_secondaryStatus(m.clp) != 0 {
+	// and cleans up what is optimal only when scaled. It runs only for these reasons,
+	// since on a flow LP it may drop an optimal basis and start from nothing.
+	switch solved := m.status() == lp.Optimal; {
+	case solved && C.Clp_secondaryStatus(m.clp) != 0:
 		C.Clp_scaling(m.clp, 0)
+		C.Clp_primal(m.clp, 0)
+	case !solved || slices.ContainsFunc(m.variables(f), variable.isOffItsBounds):
+		C.Clp_primal(m.clp, 0)
 	}
-	C.Clp_primal(m.clp, 0)
 	return &lp.Solution{Status: m.status(), Basis: m.basis(f)}, nil
 }
 
@@ -131,28 +135,51 @@ func (m model) basis(f *plugins.Floats) *lp.Basis {
 	if C.Clp_statusExists(m.clp) == 0 {
 		return nil
 	}
-	columns, rows := len(f.Cost), len(f.RowLower)
-	statuses := unsafe.Slice(C.Clp_statusArray(m.clp), columns+rows)
-	return &lp.Basis{
-		Columns: positions(statuses[:columns], C.Clp_getColSolution(m.clp), f.ColumnLower, f.ColumnUpper),
-		Rows:    positions(statuses[columns:], C.Clp_getRowActivity(m.clp), f.RowLower, f.RowUpper),
+	var at []lp.Position
+	for _, v := range m.variables(f) {
+		at = append(at, v.position())
 	}
+	columns := len(f.Cost)
+	return &lp.Basis{Columns: at[:columns:columns], Rows: at[columns:]}
 }
 
-// positions goes by values for what is not basic, as CLP also leaves variables
-// "fixed", between their bounds, or at bounds of its own making.
-func positions(statuses []C.uchar, solution *C.double, lower, upper []float64) []lp.Position {
+// A variable is a column, or a row's activity, as CLP has left it.
+type variable struct {
+	isBasic             bool
+	value, lower, upper float64
+}
+
+// variables returns the columns and then the rows.
+func (m model) variables(f *plugins.Floats) []variable {
 	const statusBits = 7
-	at := make([]lp.Position, len(statuses))
-	for k, value := range unsafe.Slice((*float64)(solution), len(statuses)) {
-		switch {
-		case statuses[k]&statusBits == basic:
-			at[k] = lp.Basic
-		case math.IsInf(lower[k], -1) && math.IsInf(upper[k], 1):
-			at[k] = lp.AtZero
-		case upper[k]-value < value-lower[k]:
-			at[k] = lp.AtUpper
-		}
+	values := slices.Concat(
+		unsafe.Slice((*float64)(C.Clp_getColSolution(m.clp)), len(f.Cost)),
+		unsafe.Slice((*float64)(C.Clp_getRowActivity(m.clp)), len(f.RowLower)),
+	)
+	lower, upper := slices.Concat(f.ColumnLower, f.RowLower), slices.Concat(f.ColumnUpper, f.RowUpper)
+	variables := make([]variable, len(values))
+	for k, status := range unsafe.Slice(C.Clp_statusArray(m.clp), len(values)) {
+		variables[k] = variable{status&statusBits == basic, values[k], lower[k], upper[k]}
 	}
-	return at
+	return variables
+}
+
+// position goes by the value of what is not basic, as CLP also leaves variables
+// "fixed", between their bounds, or at bounds of its own making.
+func (v variable) position() lp.Position {
+	switch {
+	case v.isBasic:
+		return lp.Basic
+	case math.IsInf(v.lower, -1) && math.IsInf(v.upper, 1):
+		return lp.AtZero
+	case v.upper-v.value < v.value-v.lower:
+		return lp.AtUpper
+	}
+	return lp.AtLower
+}
+
+// isOffItsBounds reports whether v is not basic, and is not where its position says.
+func (v variable) isOffItsBounds() bool {
+	expected := [...]float64{lp.AtLower: v.lower, lp.AtUpper: v.upper, lp.Basic: v.value, lp.AtZero: 0}[v.position()]
+	return math.Abs(v.value-expected) > tolerance*max(1, math.Abs(v.value))
 }
