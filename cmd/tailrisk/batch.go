@@ -145,13 +145,11 @@ func (c *batchCommand) validate(cmd *cobra.Command) error {
 
 // defaults returns what the flags say of every job.
 func (c *batchCommand) defaults() (batch.Spec, error) {
-	load, err := c.model.options()
-	return batch.Spec{
-		Constants: load.Constants, Initial: load.Initial, Strict: load.Strict, MaxStates: load.MaxStates, StopAtTarget: c.model.givenStop(),
+	return c.model.applyTo(batch.Spec{
 		Crosscheck: c.crosscheck, Backend: c.solver.backend, NoFallback: c.solver.noFallback,
 		Method: frontend.Method(c.search.method), Exact: c.search.exact, Precision: c.search.precision, Verify: c.verify,
 		Limits: batch.Limits{Timeout: c.search.timeout, Memory: c.memory},
-	}, err
+	})
 }
 
 // checkBackends makes a bad configuration or --backend one error, and not one for each job.

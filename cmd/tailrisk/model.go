@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/tailrisk/tailrisk/cmd/internal/batch"
 	"github.com/tailrisk/tailrisk/cmd/internal/deadline"
 	"github.com/tailrisk/tailrisk/cmd/internal/output/phrase"
 	"github.com/tailrisk/tailrisk/frontend"
@@ -28,7 +29,7 @@ type modelFlags struct {
 	stop    *pflag.Flag
 }
 
-// registerStop is for the commands that call willAsk or givenStop.
+// registerStop is for the commands that call willAsk or applyTo.
 func (f *modelFlags) registerStop(cmd *cobra.Command) {
 	cmd.Flags().Bool("stop-at-target", false, "build the model no further than the target; properties and totals do so unless this is =false")
 	f.stop = cmd.Flags().Lookup("stop-at-target")
@@ -41,12 +42,14 @@ func (f *modelFlags) willAsk(queries ...namedQuery) {
 	}
 }
 
-// givenStop returns nil unless --stop-at-target was given.
-func (f *modelFlags) givenStop() *bool {
-	if !f.stop.Changed {
-		return nil
+// applyTo returns spec with what the flags say of its model.
+func (f *modelFlags) applyTo(spec batch.Spec) (batch.Spec, error) {
+	load, err := f.options()
+	spec.Constants, spec.Initial, spec.Strict, spec.MaxStates = load.Constants, load.Initial, load.Strict, load.MaxStates
+	if f.stop.Changed {
+		spec.StopAtTarget = new(f.stopsAtTarget())
 	}
-	return new(f.stopsAtTarget())
+	return spec, err
 }
 
 func (f *modelFlags) stopsAtTarget() bool { return f.stop != nil && f.stop.Value.String() == "true" }

@@ -157,11 +157,10 @@ func newStudyModelCommand(a *app) *cobra.Command {
 		Args:    queries.arguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return flags.run(a, cmd, []string{queries.file}, func(spec batch.Spec) (subjects []study.Subject, err error) {
-				load, err := model.options()
+				spec, err = model.applyTo(spec)
 				if err != nil {
 					return nil, err
 				}
-				spec.Constants, spec.Initial, spec.Strict, spec.MaxStates = load.Constants, load.Initial, load.Strict, load.MaxStates
 				list, err := queries.read(args)
 				for i, q := range list {
 					spec.Query = q.Text
@@ -173,6 +172,7 @@ func newStudyModelCommand(a *app) *cobra.Command {
 	}
 	flags.register(cmd)
 	model.register(cmd)
+	model.registerStop(cmd)
 	queries.register(cmd)
 	return cmd
 }

@@ -37,10 +37,7 @@ func (c *modelCache) load(ctx context.Context, t Task) (*model.Model, error) {
 	if memoryOf(os.Getpid()) > worthFreeing {
 		debug.FreeOSMemory()
 	}
-	options := frontend.LoadOptions{
-		Constants: s.Constants, Initial: s.Initial, Strict: s.Strict, MaxStates: s.MaxStates,
-		AllInitial: s.Initial == "" && frontend.IsProperty(s.Query),
-	}
+	options := s.LoadOptions()
 	if mayBeListed {
 		// Told to stop everywhere, Load builds next to nothing, unless the file lists its states.
 		probe := options
@@ -49,10 +46,6 @@ func (c *modelCache) load(ctx context.Context, t Task) (*model.Model, error) {
 			*c = modelCache{id: id, model: m, isListed: true}
 			return m, nil
 		}
-	}
-	if s.StopAtTarget == nil || *s.StopAtTarget {
-		options.Queries = []string{s.Query}
-		options.StopAtTarget = s.StopAtTarget != nil
 	}
 	m, err := frontend.Load(ctx, t.Files[0].Path, options)
 	if err != nil {
@@ -66,6 +59,19 @@ func (c *modelCache) load(ctx context.Context, t Task) (*model.Model, error) {
 }
 
 func isWhole(m *model.Model) bool { return frontend.SizeOf(m).StopAt == "" }
+
+// LoadOptions returns how the model is built for s.
+func (s Spec) LoadOptions() frontend.LoadOptions {
+	options := frontend.LoadOptions{
+		Constants: s.Constants, Initial: s.Initial, Strict: s.Strict, MaxStates: s.MaxStates,
+		AllInitial: s.Initial == "" && frontend.IsProperty(s.Query),
+	}
+	if s.StopAtTarget == nil || *s.StopAtTarget {
+		options.Queries = []string{s.Query}
+		options.StopAtTarget = s.StopAtTarget != nil
+	}
+	return options
+}
 
 // mayStopAtTarget reports whether frontend.Load may build less than the whole model for s.
 func (s Spec) mayStopAtTarget() bool {

@@ -47,7 +47,7 @@ func (l *Lab) withFormula(ctx context.Context, job batch.Job, use func(context.C
 }
 
 func formulaOf(ctx context.Context, job batch.Job) (*smt.Formula, error) {
-	m, err := frontend.Load(ctx, job.Model, frontend.LoadOptions{Constants: job.Constants, Initial: job.Initial, MaxStates: job.MaxStates})
+	m, err := frontend.Load(ctx, job.Model, job.LoadOptions())
 	if err != nil {
 		return nil, err
 	}
