@@ -16,7 +16,7 @@ const mostCounted = 100_000
 func (x *explorer) addInitialStates() {
 	var pick []*expr.Expr
 	if x.options.Initial != "" {
-		pick = x.compileCondition(x.options.Initial, "LoadOptions.Initial", expr.Truth(true)).Operands(expr.And)
+		pick = x.compileCondition(x.Compiler, x.options.Initial, "LoadOptions.Initial", expr.Truth(true)).Operands(expr.And)
 	}
 	search := initialSearch{explorer: x, pick: pick}
 	for _, alternative := range x.Initial.Operands(expr.Or) {
@@ -41,7 +41,7 @@ func (x *explorer) refuseSeveral(count string) {
 }
 
 // compileCondition compiles a state expression that an option gives. It may name the label "init" if that is not nil.
-func (x *expander) compileCondition(text, option string, initial *expr.Expr) (condition *expr.Expr) {
+func (x *expander) compileCondition(compiler *expr.Compiler, text, option string, initial *expr.Expr) (condition *expr.Expr) {
 	var labels expr.Names
 	if initial != nil {
 		labels.Set("init", initial)
@@ -59,7 +59,7 @@ func (x *expander) compileCondition(text, option string, initial *expr.Expr) (co
 		return labels.Get(n.Name, n.Pos)
 	}
 	expr.Within(expr.Pos{}, option, func() {
-		condition = x.Compiler.Compile(expr.NewParserAt(text, expr.Pos{}).Whole(), scope).As(expr.Bool, expr.Pos{}, "the expression")
+		condition = compiler.Compile(expr.NewParserAt(text, expr.Pos{}).Whole(), scope).As(expr.Bool, expr.Pos{}, "the expression")
 	})
 	return condition
 }

@@ -29,8 +29,8 @@ type Network struct {
 	// Definitions are the constants and formulas that queries may name.
 	Definitions []mdp.Definition
 
-	// Compiler and Scope compile the user's pick of an initial state, and where to stop.
-	// Scope is asked for names only.
+	// Compiler compiles the user's pick of an initial state. Scope gives the
+	// meaning of the names in that, and in the expression at which to stop.
 	Compiler *expr.Compiler
 	Scope    expr.Scope
 	Repairs  *source.Repairs

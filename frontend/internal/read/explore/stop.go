@@ -15,10 +15,16 @@ import (
 func (x *explorer) prepareStop() {
 	o := &x.options
 	if o.StopAt != "" {
-		x.stopAt = x.compileCondition(o.StopAt, "LoadOptions.StopAt", nil)
+		x.stopAt = x.compileStop(o.StopAt, "LoadOptions.StopAt")
 	} else if o.ProposeStop != nil && !o.OnlyAdvise {
 		o.StopAt, x.stopAt = x.proposedStop()
 	}
+}
+
+// compileStop does not use the model's compiler, which would list a rounded result as a repair.
+// The model is the same wherever it stops, and a query warns of the rounding in its own target.
+func (x *expander) compileStop(text, option string) *expr.Expr {
+	return x.compileCondition(new(expr.Compiler), text, option, nil)
 }
 
 // proposedStop returns nil if there is no proposal that can be used. The faults that it
@@ -33,7 +39,7 @@ func (x *explorer) proposedStop() (text string, condition *expr.Expr) {
 	// A proposal may bind a query to the outline, although its runs go on from there.
 	outline.Stopped = nil
 	text = x.options.ProposeStop(outline)
-	if text == "" || expr.Try(func() { condition = x.compileCondition(text, "the target", nil) }) != nil {
+	if text == "" || expr.Try(func() { condition = x.compileStop(text, "the target") }) != nil {
 		return "", nil
 	}
 	return text, condition

@@ -137,7 +137,7 @@ func (w *worker) expandTask(x *explorer, states *mdp.Valuations, t *task) {
 func (x *explorer) newWorkersExpander() *expander {
 	e := newExpander(x.ctx, x.stopped, x.pool.compile(), 2*taskBytes)
 	if x.stopAt != nil {
-		e.stopAt = e.compileCondition(x.options.StopAt, "the target", nil)
+		e.stopAt = e.compileStop(x.options.StopAt, "the target")
 	}
 	e.prepare()
 	return e
