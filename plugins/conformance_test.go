@@ -101,6 +101,48 @@ func TestCLPEndsAtAVertex(t *testing.T) {
 	}
 }
 
+func TestCLPEndsAtAVertexOfAWideOptimum(t *testing.T) {
+	t.Parallel()
+	b := realBackend(t, "clp")
+	for seed := range uint64(40) {
+		p := withWideOptimum(rand.New(rand.NewPCG(7, seed)))
+		if got, want := outcome(t, strictly(b), p), outcome(t, backend.Native(), p); got != want {
+			t.Errorf("seed %d: got %s, want %s", seed, got, want)
+		}
+	}
+}
+
+// withWideOptimum returns a problem that is large enough for CLP's presolve, and has many free
+// columns that cost nothing to move. It is built around a feasible point and feasible duals.
+func withWideOptimum(random *rand.Rand) *lp.Problem {
+	const rows, columns = 520, 600
+	p := &lp.Problem{Rows: make([]lp.Row, rows)}
+	activities, duals := make([]int, rows), make([]int, rows)
+	for i := range duals {
+		duals[i] = max(0, random.IntN(9)-6)
+	}
+	for range columns {
+		var column lp.Column
+		value, cost := random.IntN(9)-4, 0
+		for _, i := range random.Perm(rows)[:1+random.IntN(3)] {
+			entry := random.IntN(7) - 3
+			column.Entries = append(column.Entries, lp.Entry{Row: i, Value: integer(entry)})
+			activities[i] += entry * value
+			cost += entry * duals[i]
+		}
+		if random.IntN(3) > 0 {
+			column.Lower = integer(value - random.IntN(3))
+			cost += random.IntN(2)
+		}
+		column.Cost = integer(cost)
+		p.Columns = append(p.Columns, column)
+	}
+	for i, activity := range activities {
+		p.Rows[i].Lower = integer(activity - random.IntN(3))
+	}
+	return p
+}
+
 // changeUnits multiplies each row, and each column's cost and entries, by up to 10^±digits.
 func changeUnits(random *rand.Rand, p *lp.Problem, digits int) {
 	unit := func() *big.Rat {

@@ -77,17 +77,10 @@ func solve(_ context.Context, p *lp.Problem, start *lp.Basis) (*lp.Solution, err
 	} else if len(p.Rows) > presolveRows {
 		C.Clp_initialSolve(m.clp)
 	}
-	C.Clp_dual(m.clp, 0)
-	// The dual simplex gives free variables bounds of its own, and may stop at those.
-	// The primal simplex mends that, finds the vertex where an unbounded ray begins,
-	// and cleans up what is optimal only when scaled. It runs only for these reasons,
-	// since on a flow LP it may drop an optimal basis and start from nothing.
-	switch solved := m.status() == lp.Optimal; {
-	case solved && C.Clp_secondaryStatus(m.clp) != 0:
-		C.Clp_scaling(m.clp, 0)
-		C.Clp_primal(m.clp, 0)
-	case !solved || slices.ContainsFunc(m.variables(f), variable.isOffItsBounds):
-		C.Clp_primal(m.clp, 0)
+	m.optimise(f)
+	if m.status() == lp.Optimal && !m.isAtVertex(f) {
+		m.fixSigns(f)
+		m.optimise(f)
 	}
 	return &lp.Solution{Status: m.status(), Basis: m.basis(f)}, nil
 }
@@ -117,6 +110,43 @@ func (m model) setBasis(b *lp.Basis) {
 		statuses = append(statuses, codes[at])
 	}
 	C.Clp_copyinStatus(m.clp, unsafe.SliceData(statuses))
+}
+
+func (m model) optimise(f *plugins.Floats) {
+	C.Clp_dual(m.clp, 0)
+	// The dual simplex gives free variables bounds of its own, and may stop at those.
+	// The primal simplex goes on from there, finds the vertex where an unbounded ray begins,
+	// and cleans up what is optimal only when scaled. It runs only for these reasons,
+	// since on a flow LP it may drop an optimal basis and start from nothing.
+	switch solved := m.status() == lp.Optimal; {
+	case solved && C.Clp_secondaryStatus(m.clp) != 0:
+		C.Clp_scaling(m.clp, 0)
+		C.Clp_primal(m.clp, 0)
+	case !solved || !m.isAtVertex(f):
+		C.Clp_primal(m.clp, 0)
+	}
+}
+
+func (m model) isAtVertex(f *plugins.Floats) bool {
+	return !slices.ContainsFunc(m.variables(f), variable.isOffItsBounds)
+}
+
+// fixSigns gives each free column the bound 0, on the side that keeps its value. Where many
+// points are optimal, CLP may leave a free column at any value without making it basic.
+// The optimum stays the same, and a column that is not basic now has to be 0.
+func (m model) fixSigns(f *plugins.Floats) {
+	lower, upper := slices.Clone(f.ColumnLower), slices.Clone(f.ColumnUpper)
+	for j, v := range m.variables(f)[:len(f.Cost)] {
+		switch {
+		case !v.isFree():
+		case v.value < 0:
+			upper[j] = 0
+		default:
+			lower[j] = 0
+		}
+	}
+	C.Clp_chgColumnLower(m.clp, doubles(lower))
+	C.Clp_chgColumnUpper(m.clp, doubles(upper))
 }
 
 func (m model) status() lp.Status {
@@ -164,13 +194,15 @@ func (m model) variables(f *plugins.Floats) []variable {
 	return variables
 }
 
+func (v variable) isFree() bool { return math.IsInf(v.lower, -1) && math.IsInf(v.upper, 1) }
+
 // position goes by the value of what is not basic, as CLP also leaves variables
 // "fixed", between their bounds, or at bounds of its own making.
 func (v variable) position() lp.Position {
 	switch {
 	case v.isBasic:
 		return lp.Basic
-	case math.IsInf(v.lower, -1) && math.IsInf(v.upper, 1):
+	case v.isFree():
 		return lp.AtZero
 	case v.upper-v.value < v.value-v.lower:
 		return lp.AtUpper
