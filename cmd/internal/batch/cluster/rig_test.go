@@ -38,8 +38,10 @@ type execution = func(context.Context, batch.Task) (batch.Answer, error)
 func newRig(t *testing.T) *rig {
 	t.Parallel()
 	server := natstest.New(t)
-	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
-	t.Cleanup(cancel)
+	// It must have no deadline, which would take the place of requestTimeout.
+	ctx, cancel := context.WithCancel(t.Context())
+	timer := time.AfterFunc(5*time.Minute, cancel)
+	t.Cleanup(func() { timer.Stop() })
 	return &rig{T: t, ctx: ctx, server: server, lease: LeastLease, dir: t.TempDir()}
 }
 

@@ -20,7 +20,8 @@ const (
 	objectStream = "OBJ_" + objectBucket
 	// keepFor bounds how long the server holds what nobody came back for.
 	keepFor = 7 * 24 * time.Hour
-	// requestTimeout bounds the wait for a reply that a dying server never sends.
+	// requestTimeout bounds the wait for a reply that a dying server never sends. The library
+	// applies it only where a context has no deadline, so a Client must be given none.
 	requestTimeout = 5 * time.Second
 )
 
