@@ -89,12 +89,13 @@ func TestOnlyTheSameJobCountsAsFinished(t *testing.T) {
 
 func TestMoreTimeRepeatsTheUnknownAndErrorsAreAlwaysRepeated(t *testing.T) {
 	b := newStoringBench(t)
-	jobs := b.jobs("sleep 1500ms", "refuse")
+	jobs := b.jobs("await go", "refuse")
 	jobs[0].Timeout = time.Second
-	b.wantRun(jobs, "sleep 1500ms", "refuse")
+	b.wantRun(jobs, "await go", "refuse")
 	b.wantRun(jobs, "refuse")
 	jobs[0].Timeout = time.Hour
-	if o := b.wantRun(jobs, "sleep 1500ms", "refuse")[0]; o.Status() != Sat {
+	b.write("go", "")
+	if o := b.wantRun(jobs, "await go", "refuse")[0]; o.Status() != Sat {
 		t.Errorf("got %+v", o.Answer)
 	}
 }

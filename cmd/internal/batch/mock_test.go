@@ -70,6 +70,10 @@ func (m *mock) execute(ctx context.Context, t Task) (Answer, error) {
 		case <-ctx.Done():
 			return undecided(t.Spec, "asleep"), nil
 		}
+	case "await":
+		if !m.awaitFile(ctx, rest) {
+			return undecided(t.Spec, "waiting"), nil
+		}
 	case "refuse":
 		return Answer{}, errors.New("a bad query")
 	case "panic":
@@ -92,6 +96,16 @@ func (m *mock) execute(ctx context.Context, t Task) (Answer, error) {
 		err = os.WriteFile(t.Files[0].Path, []byte("edited"), 0o666)
 	}
 	return answer, err
+}
+
+// awaitFile reports whether a file has appeared beside the log before ctx ended.
+func (m *mock) awaitFile(ctx context.Context, name string) bool {
+	for ; ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
+		if _, err := os.Stat(filepath.Join(filepath.Dir(m.log), name)); err == nil {
+			return true
+		}
+	}
+	return false
 }
 
 // A bench is a folder with a model, and options that use the mock.

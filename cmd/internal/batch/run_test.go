@@ -110,7 +110,7 @@ func TestAMissingChildEndsTheRun(t *testing.T) {
 func TestAnInterruptedRunKeepsWhatItHasAndResumes(t *testing.T) {
 	b := newBench(t)
 	b.options.Out = b.path("out.jsonl")
-	jobs := b.jobs("sat", "sleep 3s", "unsat")
+	jobs := b.jobs("sat", "await go", "unsat")
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	interrupting := b.options
@@ -127,7 +127,8 @@ func TestAnInterruptedRunKeepsWhatItHasAndResumes(t *testing.T) {
 	}
 	processes, _ := b.executed()
 	wantEnded(t, processes)
-	b.wantRun(jobs, "sleep 3s")
+	b.write("go", "")
+	b.wantRun(jobs, "await go")
 }
 
 func TestAModelThatChangesDuringItsJobGivesNoAnswer(t *testing.T) {
