@@ -23,6 +23,9 @@ import (
 // ErrNoSolver refuses what needs nonlinear arithmetic.
 var ErrNoSolver = errors.New("this needs a backend with nonlinear arithmetic, such as z3; 'tailrisk backends' lists those found")
 
+// errNoFormula is for a query that can be answered, and cannot be encoded as it stands.
+var errNoFormula = errors.New("the query has no formula with free thresholds")
+
 // A formula is that of a record's query.
 type formula struct {
 	*smt.Formula
@@ -52,8 +55,10 @@ func formulaOf(ctx context.Context, job batch.Job) (*smt.Formula, error) {
 		return nil, err
 	}
 	var script bytes.Buffer
-	if err := frontend.Encode(ctx, &script, m, job.Query, frontend.EncodeOptions{Format: "smt2"}); err != nil {
+	if err := frontend.Encode(ctx, &script, m, job.Query, frontend.EncodeOptions{Format: "smt2"}); deadline.Fault(err) || deadline.Stopped(err) {
 		return nil, err
+	} else if err != nil {
+		return nil, errNoFormula
 	}
 	return smtlib.Read("the query's formula", script.Bytes())
 }

@@ -92,7 +92,9 @@ func (l *Lab) Measure(ctx context.Context, subjects []Subject, forced bool) (rec
 		for i := range r {
 			if forced && ctx.Err() == nil {
 				l.say("asking whether the VaR of %s is forced", r[i].Name)
-				if err := l.markForced(ctx, &r[i]); err != nil {
+				if err := l.markForced(ctx, &r[i]); errors.Is(err, errNoFormula) {
+					l.Batch.Warn("%s: cannot ask whether its VaR is forced: %v", r[i].Name, err)
+				} else if err != nil {
 					return fmt.Errorf("%s: %w", r[i].Name, err)
 				}
 			}
