@@ -68,7 +68,7 @@ const (
 
 // Priced is the answer to a Request.
 type Priced struct {
-	// Column may be nil if none improves the master.
+	// Column may be nil if none has a weighted sum above Enough.
 	Column Column
 	// Prove completes a leaf that has only the multipliers. It is called only for a Complete
 	// request, and other requests may have come between. HullOptima is for relax.Solution.

@@ -73,6 +73,10 @@ func (p *quotientPricer) Price(ctx context.Context, r Request) (priced Priced, e
 		if err != nil {
 			return priced, err
 		}
+		// Such a column would only go to the pool, which is not worth a pass for its masses.
+		if p.solver.OptimumIsBelow(stop.Threshold) {
+			return priced, nil
+		}
 	}
 	// On a large model, packing is worth another core.
 	parallel.For(2, func(i int) {

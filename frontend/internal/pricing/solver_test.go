@@ -140,6 +140,9 @@ func TestBestIsTheBestOfAllPolicies(t *testing.T) {
 			if got := checkFloats(t, s, stay, 1e-10); math.Abs(got-exact.Float(want)) > 1e-13 {
 				t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 			}
+			if optimum := exact.Float(want); s.OptimumIsBelow(optimum*(1+1e-14)) || !s.OptimumIsBelow(optimum+1e-6) {
+				t.Fatalf("seed %d: the solver misplaces the optimum %v", seed, want)
+			}
 			if got := checkExact(t, s, rats(stay)); got.Cmp(want) != 0 {
 				t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 			}

@@ -59,6 +59,14 @@ func (s *Solver) EpsilonOptimal(ctx context.Context, rule StoppingRule, stay []f
 	return slices.Clone(s.last.policy), err
 }
 
+// OptimumIsBelow reports whether the last problem was solved to optimality, and its
+// value is below a threshold by more than rounding may explain.
+func (s *Solver) OptimumIsBelow(threshold float64) bool {
+	p := &s.last
+	rounding := floatGap * max(slices.Max(p.stay), -slices.Min(p.stay))
+	return s.solved && len(s.valueIterationTasks()) == 0 && p.value[s.q.Initial]+rounding < threshold
+}
+
 // firstEpsilon returns the accuracy of the first solve. Under a rule like the last, it expects a smaller excess than then.
 func (s *Solver) firstEpsilon(rule StoppingRule, spread float64) float64 {
 	if rule.Epsilon < 2*s.lastEpsilon && s.lastEpsilon < 2*rule.Epsilon {

@@ -66,6 +66,9 @@ func TestSweepsMeetTheirAims(t *testing.T) {
 		if len(s.valueIterationTasks()) == 0 {
 			t.Errorf("%d states: policy iteration did the work", m.States())
 		}
+		if s.OptimumIsBelow(math.MaxFloat64) {
+			t.Errorf("%d states: a lower bound was taken for the optimum", m.States())
+		}
 	}
 }
 
