@@ -78,7 +78,8 @@ func solve(_ context.Context, p *lp.Problem, start *lp.Basis) (*lp.Solution, err
 		C.Clp_initialSolve(m.clp)
 	}
 	m.optimise(f)
-	if m.status() == lp.Optimal && !m.isAtVertex(f) {
+	isStray := func(v variable) bool { return v.isFree() && v.isOffItsBounds() }
+	if m.status() == lp.Optimal && slices.ContainsFunc(m.variables(f), isStray) {
 		m.fixSigns(f)
 		m.optimise(f)
 	}
@@ -122,13 +123,9 @@ func (m model) optimise(f *plugins.Floats) {
 	case solved && C.Clp_secondaryStatus(m.clp) != 0:
 		C.Clp_scaling(m.clp, 0)
 		C.Clp_primal(m.clp, 0)
-	case !solved || !m.isAtVertex(f):
+	case !solved || slices.ContainsFunc(m.variables(f), variable.isOffItsBounds):
 		C.Clp_primal(m.clp, 0)
 	}
-}
-
-func (m model) isAtVertex(f *plugins.Floats) bool {
-	return !slices.ContainsFunc(m.variables(f), variable.isOffItsBounds)
 }
 
 // fixSigns gives each free column the bound 0, on the side that keeps its value. Where many
@@ -210,8 +207,10 @@ func (v variable) position() lp.Position {
 	return lp.AtLower
 }
 
-// isOffItsBounds reports whether v is not basic, and is not where its position says.
+// isOffItsBounds reports whether v is not basic, and is not where its position says. A miss within
+// the tolerance counts too: where two columns are nearly alike, the basis's own point can be far away.
 func (v variable) isOffItsBounds() bool {
+	const rounding = 1e-14
 	expected := [...]float64{lp.AtLower: v.lower, lp.AtUpper: v.upper, lp.Basic: v.value, lp.AtZero: 0}[v.position()]
-	return math.Abs(v.value-expected) > tolerance*max(1, math.Abs(v.value))
+	return math.Abs(v.value-expected) > rounding*max(1, math.Abs(v.value))
 }
