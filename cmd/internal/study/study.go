@@ -93,7 +93,7 @@ func (l *Lab) Measure(ctx context.Context, subjects []Subject, forced bool) (rec
 			if forced && ctx.Err() == nil {
 				l.say("asking whether the VaR of %s is forced", r[i].Name)
 				if err := l.markForced(ctx, &r[i]); errors.Is(err, errNoFormula) {
-					l.Batch.Warn("%s: cannot ask whether its VaR is forced: %v", r[i].Name, err)
+					l.warn("%s: cannot ask whether its VaR is forced: %v", r[i].Name, err)
 				} else if err != nil {
 					return fmt.Errorf("%s: %w", r[i].Name, err)
 				}
@@ -164,6 +164,12 @@ func bytesOf(job batch.Job) int64 {
 func (l *Lab) say(format string, args ...any) {
 	if l.Progress != nil {
 		l.Progress(format, args...)
+	}
+}
+
+func (l *Lab) warn(format string, args ...any) {
+	if l.Batch.Warn != nil {
+		l.Batch.Warn(format, args...)
 	}
 }
 

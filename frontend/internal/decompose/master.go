@@ -218,7 +218,8 @@ func (m *master) addFromPool(ctx context.Context, d *duals) error {
 	return nil
 }
 
-// addByPricing puts an improving column in the pool, and in the master unless its reduced cost is small enough to stop.
+// addByPricing asks the pricer for a column. One that improves goes in the pool,
+// and in the master unless its reduced cost is small enough to stop.
 func (m *master) addByPricing(ctx context.Context, d *duals, kind Kind) (Priced, error) {
 	priced, err := m.pricer.Price(ctx, d.request(kind))
 	if err != nil || priced.Column == nil {
