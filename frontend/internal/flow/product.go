@@ -92,12 +92,8 @@ func NewProduct(ctx context.Context, g *goal.Goal, byReward []strategy.Counter) 
 
 func (p *Product) hasHorizon() bool { return p.g.Query.Horizon != nil && !p.g.Query.Horizon.Implied }
 
-func (p *Product) isTarget(s productState) bool {
-	return p.g.Query.IsTarget(s.state)
-}
-
 func (p *Product) stopsIn(s productState) bool {
-	return p.isTarget(s) || p.hasHorizon() && s.counts[0] == p.g.Query.Horizon.Steps
+	return p.g.Query.IsTarget(s.state) || p.hasHorizon() && s.counts[0] == p.g.Query.Horizon.Steps
 }
 
 // explore returns what runs reach of the product. A state where they stop has no choice.
@@ -200,7 +196,7 @@ func (p *Product) payoffs(e int32) []algebraic.Number {
 			payoffs[r] = algebraic.Infinity(counter.Unit.Sign())
 		case counter.Cap > 0:
 			payoffs[r] = algebraic.FromRat(counter.Total(s.counts[p.place[r]]))
-		case counter.Steps == nil && (reward.Ever || p.isTarget(s) || q.Objective == query.Total && p.stopsIn(s)):
+		case counter.Steps == nil && (reward.Ever || q.IsTarget(s.state) || q.Objective == query.Total && p.stopsIn(s)):
 			payoffs[r] = algebraic.FromRat(reward.OfState(s.state))
 		}
 	}

@@ -68,7 +68,7 @@ func (s *Solver) boundWith(ctx context.Context, stay []float64, bonus, residual 
 		p.policy = slices.Clone(p.policy)
 		copy(p.value, s.last.value)
 	}
-	errorBound := p.errorBound(max(slices.Max(stay), -slices.Min(stay)))
+	errorBound := p.errorBound(maxNorm(stay))
 	err := s.eachTask(ctx, func(w *worker, t *task) error {
 		switch {
 		case t.valueIteration != nil:

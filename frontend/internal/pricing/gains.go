@@ -138,7 +138,7 @@ func (w *gainWorker) iterate(ctx context.Context, reward []float64, persist bool
 			bestGain, stalled, noisy = solution.Value, 0, 0
 		}
 		settled := w.raiseBias(ctx, reward, solution) || slices.Equal(w.policy, solution.Policy)
-		if slices.Max(w.score) < 16*noise*max(slices.Max(solution.Bias), -slices.Min(solution.Bias)) {
+		if slices.Max(w.score) < 16*noise*maxNorm(solution.Bias) {
 			noisy++
 		}
 		if settled || noisy > maxNoisyRounds || stalled > stalledRounds+w.States() {

@@ -25,12 +25,18 @@ type raiser struct {
 	*gainWorker
 	reward, bias    []float64
 	gain, tolerance float64
+	// rises has a place for each state of a stage.
+	rises []float64
 }
 
 // raiseBias improves w.policy and the solution's bias, and sets each state's score to its rise.
 // It reports whether the bias now shows that the solution's gain is the best.
 func (w *gainWorker) raiseBias(ctx context.Context, reward []float64, solution GainSolution) (settled bool) {
-	r := raiser{w, reward, solution.Bias, solution.Value, solution.tolerance(reward)}
+	stage := 1
+	if w.States() >= minStages*stageStates {
+		stage = stageStates
+	}
+	r := raiser{w, reward, solution.Bias, solution.Value, solution.tolerance(reward), make([]float64, stage)}
 	clear(w.score)
 	for sweep := 0; sweep < raisingSweeps && ctx.Err() == nil; sweep++ {
 		r.sweep(sweep%2 == 0)
@@ -49,15 +55,11 @@ func (w *gainWorker) raiseBias(ctx context.Context, reward []float64, solution G
 // A large component is swept in stages, whose states all read the bias of the stage's start.
 // So the cores can share a stage, and the result does not depend on their number.
 func (r *raiser) sweep(forward bool) {
-	states, stage := int32(r.States()), int32(1)
-	if states >= minStages*stageStates {
-		stage = stageStates
-	}
-	rises := make([]float64, stage)
+	states, stage := int32(r.States()), int32(len(r.rises))
 	r.risen = r.risen[:0]
 	for k, end, step := gaussseidel.Order(0, (states+stage-1)/stage, forward); k != end; k += step {
 		first := k * stage
-		rises := rises[:min(stage, states-first)]
+		rises := r.rises[:min(stage, states-first)]
 		if stage == 1 {
 			rises[0] = r.improve(first)
 		} else {

@@ -125,6 +125,9 @@ func (s *Solver) solve(ctx context.Context, stay []float64, residual float64) er
 	return nil
 }
 
+// maxNorm returns the greatest magnitude in a vector.
+func maxNorm(x []float64) float64 { return max(slices.Max(x), -slices.Min(x)) }
+
 // tooLarge holds for NaN, and for numbers whose sums might overflow.
 func tooLarge(x float64) bool { return !(math.Abs(x) < 0x1p1000) }
 

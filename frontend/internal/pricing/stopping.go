@@ -63,7 +63,7 @@ func (s *Solver) EpsilonOptimal(ctx context.Context, rule StoppingRule, stay []f
 // value is below a threshold by more than rounding may explain.
 func (s *Solver) OptimumIsBelow(threshold float64) bool {
 	p := &s.last
-	rounding := floatGap * max(slices.Max(p.stay), -slices.Min(p.stay))
+	rounding := floatGap * maxNorm(p.stay)
 	return s.solved && len(s.valueIterationTasks()) == 0 && p.value[s.q.Initial]+rounding < threshold
 }
 
@@ -113,7 +113,7 @@ func (s *Solver) solveWithin(ctx context.Context, stay []float64, epsilon, pad f
 			return bound, err
 		}
 		gap := bound[s.q.Initial] - s.last.value[s.q.Initial]
-		rounding := gap <= floatGap*max(slices.Max(stay), -slices.Min(stay))
+		rounding := gap <= floatGap*maxNorm(stay)
 		if !rounding {
 			// The estimate aims at half of epsilon, and falls slowly.
 			s.steps = min(max(2*(gap-pad)/epsilon*s.steps, s.steps/2, minSteps), s.steps*0x1p10, 0x1p40)

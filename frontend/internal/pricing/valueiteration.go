@@ -180,7 +180,7 @@ func lowerFit(old, exitPayoffs []float64) (factor, shift float64) {
 		shift = min(shift, v-factor*old[i])
 	}
 	// Rounding must not leave a value too high, for it would never come down.
-	return factor, shift - 4*minResidual*(math.Abs(shift)+factor*max(slices.Max(old), -slices.Min(old)))
+	return factor, shift - 4*minResidual*(math.Abs(shift)+factor*maxNorm(old))
 }
 
 // improve raises the nodes that can improve by the residual. A node keeps its move unless
